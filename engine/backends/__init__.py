@@ -1,0 +1,1 @@
+"""Three ways to simulate runs, which all give the same integers."""

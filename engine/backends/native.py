@@ -1,0 +1,57 @@
+"""The CPU backend: the kernel source, vectorised by the host's compiler."""
+
+import ctypes
+import threading
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Integers
+from ..point import Experiment
+from ..rates import SUM_NAMES
+from .compiler import find_compiler, load_library, target_flags
+from .cpu import cpu_name
+from .kernel_inputs import decoder_inputs, run_rows
+from .kernel_source import ENTRY_POINT, Variant
+from .self_check import check_against_numpy
+from .task import Task
+
+
+class NativeBackend:
+    """Calls release the GIL, so several threads can share one of these."""
+
+    name = "native"
+    grain = 2**23
+
+    def __init__(self, command: Sequence[str] | None = None) -> None:
+        self.device = cpu_name()
+        self._command = command or [*find_compiler(), *target_flags()]
+        self._libraries: dict[Variant, ctypes.CDLL] = {}
+        self._lock = threading.Lock()
+
+    def prepare(self, experiment: Experiment) -> None:
+        self._library(experiment)
+
+    def count(self, tasks: Sequence[Task]) -> list[Integers]:
+        return [_call(self._library(task.experiment), task) for task in tasks]
+
+    def _library(self, experiment: Experiment) -> ctypes.CDLL:
+        variant = Variant.of(experiment.point)
+
+        def verify(library: ctypes.CDLL) -> None:
+            check_against_numpy(variant, partial(_call, library), "the compiled kernel")
+
+        with self._lock:
+            if variant not in self._libraries:
+                source = variant.source("native.cpp")
+                self._libraries[variant] = load_library(source, self._command, verify)
+            return self._libraries[variant]
+
+
+def _call(library: ctypes.CDLL, task: Task) -> Integers:
+    runs, inputs = run_rows(task), decoder_inputs(task.experiment.point.table)
+    sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
+    pointers = [ctypes.c_void_p(a.ctypes.data) for a in (runs, inputs.code, inputs.table, sums)]
+    getattr(library, ENTRY_POINT)(ctypes.c_int64(len(runs)), *pointers)
+    return sums

@@ -1,0 +1,58 @@
+"""The backend that needs no compiler, vectorised over trajectories. It is also the reference."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Integers, pack
+from ..point import Experiment
+from ..rates import RATES, SUM_NAMES
+from ..stream.blocks import error_patterns
+from ..stream.orbits import Orbits
+from .cpu import cpu_name
+from .task import Task
+
+_LANES = 8192  # enough to hide the cost of a NumPy call, and few enough to stay in the cache
+_FRAME_BYTES = 2**24
+
+
+class NumpyBackend:
+    name = "numpy"
+    grain = 2**26
+
+    def __init__(self) -> None:
+        self.device = cpu_name()
+
+    def prepare(self, experiment: Experiment) -> None:
+        """There is nothing to compile."""
+
+    def count(self, tasks: Sequence[Task]) -> list[Integers]:
+        return [_count_task(task) for task in tasks]
+
+
+def _count_task(task: Task) -> Integers:
+    sums = np.zeros((len(task.seeds), len(SUM_NAMES)), np.int64)
+    total = len(task.seeds) * len(task.trajectories)
+    width = min(_LANES, _FRAME_BYTES // task.experiment.layout.frame_bits)
+    for lanes in np.array_split(np.arange(total), max(1, round(total / width))):
+        runs, offsets = np.divmod(lanes, len(task.trajectories))
+        counts = _count_lanes(task.experiment, task.seeds[runs], task.trajectories.start + offsets)
+        np.add.at(sums, runs, np.concatenate([counts, counts**2]).T)
+    return sums
+
+
+def _count_lanes(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
+    """counts[counter, trajectory]"""
+    table = experiment.point.table
+    orbits = Orbits(experiment.point.channel, experiment.window, seeds, trajectories)
+    counts = np.zeros((len(RATES), len(seeds)), np.int64)
+    for errors, in_run in error_patterns(orbits, experiment.layout, trajectories):
+        weights = errors.sum(axis=0, dtype=np.int16) * in_run
+        counts[0] += weights.sum(axis=0)
+        # Lighter patterns are corrected, and add to no other counter.
+        heavy = np.flatnonzero((weights > table.radius) & in_run)
+        patterns = pack(errors.reshape(len(errors), -1).take(heavy, axis=1).T)
+        lanes = heavy % len(seeds)
+        for counter, added in zip(counts[1:], table.outcomes(patterns)[1:], strict=True):
+            np.add.at(counter, lanes, added)
+    return counts

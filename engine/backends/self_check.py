@@ -1,0 +1,38 @@
+"""Checks a compiled kernel against NumPy before it is trusted."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Integers
+from ..channels import CHANNELS
+from ..codes import code
+from ..errors import BackendError
+from ..point import Experiment, Point
+from ..stream.layout import GROUP, TRAJECTORY_BITS
+from .kernel_source import Variant
+from .numpy_backend import NumpyBackend
+from .task import Task
+
+_CODE_BY_WORDS = ("hamming:7,4", "secded:39,32", "secded:72,64", "secded:137,128", "secded:256,247")
+
+
+@cache
+def sample_task(variant: Variant) -> Task:
+    """Two runs of several thread blocks, the last one partial, with trajectories of two lengths."""
+    sample = code(_CODE_BY_WORDS[variant.words])
+    channel = CHANNELS[variant.channel].example()
+    point = Point(sample, "bounded", 3 if variant.interleaved else 1, channel)
+    experiment = Experiment(point, GROUP * TRAJECTORY_BITS // sample.length + 101)
+    return Task(experiment, np.array([1, 2**40]), range(5, experiment.layout.trajectories))
+
+
+@cache
+def _expected(variant: Variant) -> Integers:
+    return NumpyBackend().count([sample_task(variant)])[0]
+
+
+def check_against_numpy(variant: Variant, count: Callable[[Task], Integers], who: str) -> None:
+    if not np.array_equal(count(sample_task(variant)), _expected(variant)):
+        raise BackendError(f"{who} disagrees with NumPy on a test run, so it is not used")

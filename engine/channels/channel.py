@@ -1,0 +1,70 @@
+"""What every channel provides: a map step, and the exact model that the step follows."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import ClassVar, Self
+
+from ..arrays import Flags, Floats, Words
+from ..checks import real_number
+from ..errors import InputError
+from .maps import Map
+from .model import Model
+
+# A float64 places a cut to within 1e-16, which is 0.01% of a branch this narrow.
+SMALLEST_PROBABILITY = 1e-12
+
+
+@dataclass(frozen=True)
+class Channel(ABC):
+    """A binary channel. Its dataclass fields are its parameters."""
+
+    name: ClassVar[str]
+    orbits: ClassVar[int] = 1
+
+    @classmethod
+    @abstractmethod
+    def example(cls) -> Self:
+        """A noisy instance that visits every branch, for checking a backend."""
+
+    @property
+    @abstractmethod
+    def model(self) -> Model: ...
+
+    @property
+    @abstractmethod
+    def maps(self) -> tuple[Map, ...]:
+        """The maps, in the order of the fields of the channel's struct in kernels/."""
+
+    @abstractmethod
+    def step(self, x: Floats) -> Flags:
+        """Moves x[orbit, trajectory] one step, in place, and returns the error bits."""
+
+    @abstractmethod
+    def renew(self, x: Floats, fresh: Words) -> None:
+        """Renews the low digits of x[orbit, trajectory], in place."""
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def key(self) -> int:
+        """64 bits that give each channel its own streams."""
+        text = " ".join([self.name, *(value.hex() for value in self.parameters.values())])
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+
+    def check_simulable(self) -> None:
+        """Refuses probabilities too fine for a float64 orbit. Theory has no such limit."""
+        for name, value in self.parameters.items():
+            if 0 < value < SMALLEST_PROBABILITY or 0 < 1 - value < 0.999 * SMALLEST_PROBABILITY:
+                raise InputError(
+                    f"{name} = {value} is within {SMALLEST_PROBABILITY:g} of {round(value)}, "
+                    "finer than a simulation resolves. Use `theory` for its exact rates."
+                )
+
+    def _check_probability(self, name: str, ends: str) -> None:
+        object.__setattr__(self, name, real_number(name, getattr(self, name), 0, 1, ends))
+
+    def __str__(self) -> str:
+        return " ".join([self.name, *(f"{k}={v:.12g}" for k, v in self.parameters.items())])

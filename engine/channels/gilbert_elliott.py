@@ -1,0 +1,62 @@
+"""A PWL orbit picks the state, and a tent orbit the errors within it.
+
+Mirrored by kernels/gilbert_elliott.h.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Words
+from .channel import Channel
+from .maps import Map, renewed
+from .model import Model
+from .pwl import pwl_map, renew_keeping_state
+from .tent import tent_map
+
+
+@dataclass(frozen=True)
+class GilbertElliott(Channel):
+    """A good and a bad state, entered with chances `to_good` and `to_bad` at each bit.
+
+    Bits are flipped with probability `p_good` in the one and `p_bad` in the other.
+    """
+
+    to_bad: float
+    to_good: float
+    p_good: float = 0.0
+    p_bad: float = 0.5
+
+    name = "gilbert-elliott"
+    orbits = 2
+
+    def __post_init__(self) -> None:
+        for name in self.parameters:
+            self._check_probability(name, "(]" if name == "to_good" else "[]")
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls(to_bad=0.02, to_good=0.3, p_good=0.005, p_bad=0.4)
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.two_state(self.to_bad, self.to_good, error=(self.p_good, self.p_bad))
+
+    @cached_property
+    def maps(self) -> tuple[Map, ...]:
+        return pwl_map(self.to_bad, self.to_good), tent_map(self.p_good), tent_map(self.p_bad)
+
+    def step(self, x: Floats) -> Flags:
+        # Either tent map leaves a uniform x uniform, so one orbit can switch between the two.
+        state, good, bad = self.maps
+        is_bad = state.step(x[0]).astype(np.intp)
+        errors: Flags = x[1] >= np.take([good.threshold, bad.threshold], is_bad, mode="clip")
+        x[1] -= errors
+        x[1] *= np.concatenate([good.slopes, bad.slopes]).take(2 * is_bad + errors, mode="clip")
+        return errors
+
+    def renew(self, x: Floats, fresh: Words) -> None:
+        renew_keeping_state(x[0], fresh[0], self.maps[0].threshold)
+        x[1] = renewed(x[1], fresh[1])

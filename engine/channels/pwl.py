@@ -1,0 +1,86 @@
+"""The three-branch piecewise-linear map: Markov errors. Mirrored by kernels/pwl.h."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Words
+from ..errors import InputError
+from .channel import Channel
+from .maps import Map, renewed
+from .model import Model
+
+_SMALLEST_P1 = 1e-14  # its branch is then 90 doubles wide
+
+
+def pwl_map(p1: float, p2: float) -> Map:
+    """The map whose errors start with probability p1 and end with probability p2.
+
+    With p = p1 / (p1 + p2), c = 1 - p and lambda = 1 - p1 - p2, the cuts c - c * lambda and
+    c + p * lambda are just p2 and 1 - p1, so nothing divides by lambda.
+    """
+    persistent = p2 <= 1 - p1  # lambda >= 0
+    return Map.from_branches(
+        p1 / (p1 + p2), cuts=sorted([p2, 1 - p1]), rising=[False, persistent, not persistent]
+    )
+
+
+def renew_keeping_state(x: Floats, fresh: Words, threshold: float) -> None:
+    """The side of the threshold is the chain's state, so renewal must not change it."""
+    candidate = renewed(x, fresh)
+    np.copyto(x, candidate, where=(candidate >= threshold) == (x >= threshold))
+
+
+@dataclass(frozen=True)
+class Pwl(Channel):
+    """A share `p` of the bits are flipped, in bursts of 1 / `p2` bits on average."""
+
+    p: float
+    p2: float
+
+    name = "pwl"
+
+    def __post_init__(self) -> None:
+        self._check_probability("p", "[)")
+        self._check_probability("p2", "(]")
+        if self.p1 > 1 + 1e-12:
+            raise InputError(
+                f"p = {self.p} with p2 = {self.p2} needs p1 = p * p2 / (1 - p) = {self.p1:.6g}, "
+                f"but a probability is at most 1. Lower p2 to {(1 - self.p) / self.p:.6g} or less, "
+                "or lower p."
+            )
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls(p=0.03, p2=0.4)
+
+    @cached_property
+    def p1(self) -> float:
+        """P(error | no error), worked out in decimal so that p = 0.8, p2 = 0.25 gives exactly 1."""
+        p, p2 = Fraction(repr(self.p)), Fraction(repr(self.p2))
+        return float(p * p2 / (1 - p))
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.two_state(min(self.p1, 1.0), self.p2, error=(0.0, 1.0))
+
+    @cached_property
+    def maps(self) -> tuple[Map, ...]:
+        return (pwl_map(min(self.p1, 1.0), self.p2),)
+
+    def step(self, x: Floats) -> Flags:
+        return self.maps[0].step(x[0])
+
+    def renew(self, x: Floats, fresh: Words) -> None:
+        renew_keeping_state(x, fresh, self.maps[0].threshold)
+
+    def check_simulable(self) -> None:
+        super().check_simulable()
+        if 0 < self.p1 < _SMALLEST_P1:
+            raise InputError(
+                f"At p = {self.p} and p2 = {self.p2} a burst starts with p1 = {self.p1:.3g}, and a "
+                f"simulation needs p1 >= {_SMALLEST_P1:g}. Raise p or p2, or use `theory`."
+            )

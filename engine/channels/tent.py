@@ -1,0 +1,45 @@
+"""The skew tent map: independent errors. Mirrored by kernels/tent.h."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from ..arrays import Flags, Floats, Words
+from .channel import Channel
+from .maps import Map, renewed
+from .model import Model
+
+
+def tent_map(p: float) -> Map:
+    """x / c below c = 1 - p, and (1 - x) / p from c."""
+    return Map.from_branches(p, cuts=[1 - p], rising=[True, False])
+
+
+@dataclass(frozen=True)
+class Tent(Channel):
+    """Each bit is flipped with probability `p`, whatever happened to the others."""
+
+    p: float
+
+    name = "tent"
+
+    def __post_init__(self) -> None:
+        self._check_probability("p", "[)")
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls(p=0.03)
+
+    @cached_property
+    def model(self) -> Model:
+        return Model.memoryless(self.p)
+
+    @cached_property
+    def maps(self) -> tuple[Map, ...]:
+        return (tent_map(self.p),)
+
+    def step(self, x: Floats) -> Flags:
+        return self.maps[0].step(x[0])
+
+    def renew(self, x: Floats, fresh: Words) -> None:
+        x[:] = renewed(x, fresh)

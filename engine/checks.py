@@ -1,0 +1,64 @@
+"""Checks of the values that users pass in."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import TypeVar
+
+from .errors import InputError
+
+T = TypeVar("T")
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """The value as an int in [low, high]. A float such as 1e6 is taken if it is whole."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        whole = isinstance(value, numbers.Integral) or float(value).is_integer()
+        if whole and low <= (number := math.trunc(value)) <= high:
+            return int(number)
+    raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {_show(value)}.")
+
+
+def real_number(name: str, value: object, low: float, high: float, ends: str = "[]") -> float:
+    """The value as a float between low and high; `ends` says which of the two are allowed."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value) + 0.0  # -0.0 becomes 0.0, so equal values get equal streams
+        above = number >= low if ends[0] == "[" else number > low
+        below = number <= high if ends[1] == "]" else number < high
+        if above and below:
+            return number
+    signs = ["<=" if end in "[]" else "<" for end in ends]
+    raise InputError(
+        f"{name} must be a number with {low:g} {signs[0]} {name} {signs[1]} {high:g}, "
+        f"not {_show(value)}."
+    )
+
+
+def known_name(kind: str, value: object, choices: Collection[str]) -> str:
+    """The choice that the value spells, in any letter case and with - or _."""
+    spelling = {choice.replace("_", "-"): choice for choice in choices}
+    typed = str(value).strip().lower().replace("_", "-")
+    if typed in spelling:
+        return spelling[typed]
+    close = difflib.get_close_matches(typed, spelling, n=1)
+    hint = f" Did you mean {spelling[close[0]]}?" if close else ""
+    raise InputError(f"Unknown {kind} {value!r}.{hint} Choose from {', '.join(choices)}.")
+
+
+def as_list(name: str, values: Iterable[T] | T) -> list[T]:
+    """The values as a list that is not empty. A lone value stands for a list of one."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        return [values]  # type: ignore[list-item]
+    if listed := list(values):
+        return listed
+    raise InputError(f"{name} is empty; give at least one.")
+
+
+def printable(text: str) -> str:
+    """The text without control characters, so that it cannot drive a terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _show(value: object) -> str:
+    return str(value) if isinstance(value, numbers.Real) else repr(value)

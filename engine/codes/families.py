@@ -1,0 +1,94 @@
+"""Parity-check matrices of the built-in codes: systematic, with the message first."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bits
+from . import bch
+from .gf2 import powers_of_x
+from .linear import MAX_LENGTH
+
+_GOLAY = 0xC75  # x^11 + x^10 + x^6 + x^5 + x^4 + x^2 + 1
+
+
+def cyclic(length: int, generator: int) -> Bits:
+    """The multiples of a polynomial, highest power first. Any length works, as for a CRC."""
+    return _from_columns(powers_of_x(generator, length)[::-1], generator.bit_length() - 1)
+
+
+def hamming(length: int, dimension: int) -> Bits:
+    """Message columns count down through the numbers that are no power of two.
+
+    For (7,4) these are 7, 6, 5, 3, which is the study's code. Shortening drops the first columns.
+    """
+    redundancy = length - dimension
+    message = [value for value in range(2**redundancy) if value.bit_count() > 1][:dimension]
+    parity = [1 << bit for bit in range(redundancy)]
+    return _from_columns(message[::-1] + parity[::-1], redundancy)
+
+
+def secded(length: int, dimension: int) -> Bits:
+    return _extended(hamming(length - 1, dimension))
+
+
+def shortened_bch(length: int, dimension: int) -> Bits:
+    return cyclic(length, bch.generators(length.bit_length())[length - dimension])
+
+
+def golay(length: int, dimension: int) -> Bits:
+    perfect = cyclic(dimension + 11, _GOLAY)
+    return perfect if length == 23 else _extended(perfect)
+
+
+def repetition(length: int) -> Bits:
+    return np.hstack([np.ones((length - 1, 1), np.uint8), np.eye(length - 1, dtype=np.uint8)])
+
+
+def parity(length: int) -> Bits:
+    return np.ones((1, length), np.uint8)
+
+
+def uncoded(length: int) -> Bits:
+    return np.zeros((0, length), np.uint8)
+
+
+def _from_columns(columns: list[int], rows: int) -> Bits:
+    return (np.array(columns) >> np.arange(rows)[::-1, None] & 1).astype(np.uint8)
+
+
+def _extended(matrix: Bits) -> Bits:
+    """Appends an overall parity bit."""
+    return np.vstack([np.pad(matrix, ((0, 0), (0, 1))), parity(matrix.shape[1] + 1)])
+
+
+def _hamming_sizes(extra_bits: int) -> Iterator[tuple[int, int]]:
+    """Each message size, with the fewest parity bits that serve it."""
+    for plain in range(3, MAX_LENGTH + 1 - extra_bits):
+        if plain.bit_count() > 1:
+            yield plain + extra_bits, plain - plain.bit_length()
+
+
+def _bch_sizes() -> Iterator[tuple[int, int]]:
+    for length in range(3, MAX_LENGTH + 1):
+        for degree in bch.generators(length.bit_length()):
+            if degree < length:
+                yield length, length - degree
+
+
+@dataclass(frozen=True)
+class Family:
+    """Codes written `name:N,K`."""
+
+    matrix: Callable[[int, int], Bits]
+    sizes: Callable[[], Iterator[tuple[int, int]]]
+
+
+BY_SIZE = {
+    "hamming": Family(hamming, lambda: _hamming_sizes(0)),
+    "secded": Family(secded, lambda: _hamming_sizes(1)),
+    "bch": Family(shortened_bch, _bch_sizes),
+    "golay": Family(golay, lambda: iter([(23, 12), (24, 12)])),
+}
+BY_LENGTH = {"repetition": repetition, "parity": parity, "uncoded": uncoded}

@@ -1,0 +1,69 @@
+"""Linear algebra and polynomials over GF(2). A polynomial is an int, with bit i for x^i."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..arrays import Bits
+
+
+def row_reduce(matrix: Bits, column_order: Iterable[int]) -> tuple[Bits, list[int]]:
+    """Independent rows with the same span, and the sorted columns where they form an identity.
+
+    Columns are tried as pivots in the order given.
+    """
+    rows = matrix.copy()
+    unused = np.ones(len(rows), np.bool_)
+    row_of_pivot: dict[int, int] = {}
+    for column in column_order:
+        has_one = rows[:, column] == 1
+        if (candidates := np.flatnonzero(has_one & unused)).size:
+            row = row_of_pivot[column] = int(candidates[0])
+            unused[row] = has_one[row] = False
+            rows[has_one] ^= rows[row]
+    pivots = sorted(row_of_pivot)
+    return rows[[row_of_pivot[column] for column in pivots]], pivots
+
+
+def rank(matrix: Bits) -> int:
+    return len(row_reduce(matrix, range(matrix.shape[1]))[1])
+
+
+def systematic_form(matrix: Bits, column_order: Iterable[int]) -> tuple[Bits, list[int]]:
+    """Like `row_reduce`, but an identity that the matrix already has is kept where it is."""
+    order = list(column_order)
+    rows = matrix[matrix.any(axis=1)]
+    units = [column for column in order if rows[:, column].sum() == 1]
+    if not rows[:, units].any(axis=1).all():
+        return row_reduce(rows, order)
+    # Repeated columns can offer several identities; one that lies together at an end is meant.
+    for end in (order[: len(rows)], order[::-1][: len(rows)]):
+        if set(end) <= set(units) and rows[:, end].any(axis=1).all():
+            return row_reduce(rows, end)
+    return row_reduce(rows, units)
+
+
+def dual(matrix: Bits, pivots: list[int]) -> Bits:
+    """The null space of a reduced matrix: [I | P] gives [P^T | I], wherever its pivots lie."""
+    length = matrix.shape[1]
+    others = [column for column in range(length) if column not in pivots]
+    result = np.zeros((len(others), length), np.uint8)
+    result[:, others] = np.eye(len(others), dtype=np.uint8)
+    result[:, pivots] = matrix[:, others].T
+    return result
+
+
+def powers_of_x(modulus: int, count: int) -> list[int]:
+    """x^0, x^1, ... modulo a polynomial of degree 1 or more."""
+    powers = [1]
+    while len(powers) < count:
+        shifted = powers[-1] << 1
+        powers.append(min(shifted, shifted ^ modulus))
+    return powers
+
+
+def polynomial_product(left: int, right: int) -> int:
+    product = 0
+    for power in range(right.bit_length()):
+        product ^= (left << power) * (right >> power & 1)
+    return product

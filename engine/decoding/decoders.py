@@ -1,0 +1,76 @@
+"""The four decoders: which table each one uses, and what it may cost."""
+
+import threading
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from ..arrays import word_count
+from ..channels import Channel
+from ..codes import Code
+from ..errors import InputError
+from .lightest import lightest_patterns
+from .likeliest import likeliest_patterns
+from .table import SyndromeTable
+
+DECODERS = ("bounded", "complete", "detect", "matched")
+DEFAULT_DECODER = "bounded"
+
+MAX_TABLE_BYTES = 256 * 2**20
+MAX_MATCHED_NODES = 2**24  # n * 2^(n - k), the size of the trellis that `matched` searches
+_OVERHEAD_BYTES = 2**16  # of a table's helpers, so that tiny tables do not pile up in the cache
+
+
+def corrects_up_to(code: Code, decoder: str) -> int | None:
+    """t, if the decoder corrects just the patterns of weight t or less and flags the rest."""
+    if decoder == "bounded":
+        return (code.distance - 1) // 2
+    return 0 if decoder == "detect" else None
+
+
+def check_affordable(code: Code, decoder: str, channel: Channel | None) -> None:
+    """Refuses a table that is too large, before any of it is built."""
+    size = 8 * word_count(code.length) * 2**code.redundancy
+    if size > MAX_TABLE_BYTES and corrects_up_to(code, decoder) != 0:
+        raise InputError(
+            f"The {decoder} decoder for {code.name} needs a table of {size >> 20} MiB, past the "
+            f"memory limit of {MAX_TABLE_BYTES >> 20} MiB. Use the detect decoder, or a code with "
+            "n <= 128 or fewer parity bits."
+        )
+    if decoder == "matched" and channel is None:
+        raise InputError("The matched decoder depends on the channel; name one.")
+    if _searches(decoder, channel) and code.length << code.redundancy > MAX_MATCHED_NODES:
+        raise InputError(
+            f"The matched decoder for {code.name} needs a trellis of n * 2^(n - k) = "
+            f"{code.length << code.redundancy:,} nodes, past the memory limit of "
+            f"{MAX_MATCHED_NODES:,}. Use the complete decoder, or fewer parity bits."
+        )
+
+
+def syndrome_table(
+    code: Code, decoder: str, channel: Channel | None = None, depth: int = 1
+) -> SyndromeTable:
+    check_affordable(code, decoder, channel)
+    if _searches(decoder, channel):
+        return _build(code, code.length, channel, depth)
+    weight = corrects_up_to(code, decoder)
+    return _build(code, code.length if weight is None else weight, None, 1)
+
+
+def _searches(decoder: str, channel: Channel | None) -> bool:
+    """With independent errors that are rarer than 1 in 2, the likeliest pattern is the lightest."""
+    if decoder != "matched" or channel is None:
+        return False
+    return channel.model.states > 1 or channel.model.mean_error > 0.5
+
+
+@cached(
+    LRUCache(2 * MAX_TABLE_BYTES, lambda table: table.corrections.nbytes + _OVERHEAD_BYTES),
+    condition=threading.Condition(),  # threads that want the same table wait for one of them
+)
+def _build(code: Code, max_weight: int, channel: Channel | None, depth: int) -> SyndromeTable:
+    if channel is not None:
+        return SyndromeTable(code, likeliest_patterns(code, channel.model.sampled_every(depth)))
+    if max_weight == 0:
+        return SyndromeTable(code, np.zeros((1, word_count(code.length)), np.uint64))
+    return SyndromeTable(code, lightest_patterns(code, max_weight))

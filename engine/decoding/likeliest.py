@@ -1,0 +1,74 @@
+"""Each syndrome's likeliest error pattern, by a Viterbi search of the syndrome trellis.
+
+A pattern's probability sums over the channel's hidden states, so one survivor per syndrome is not
+enough. A prefix carries a probability per state, and whatever follows weighs those linearly: only
+prefixes on the upper convex hull of their syndrome can win, and all of those are kept.
+"""
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers, Words, weights_of, word_count
+from ..channels.model import Model, multiply
+from ..codes.linear import Code, column_syndromes
+from ..errors import InputError
+from .lightest import lightest_patterns
+
+MAX_SURVIVORS = 2**21
+_TIE_BITS = 30  # probabilities that agree in this many binary digits are tied
+
+
+def likeliest_patterns(code: Code, model: Model) -> Words:
+    """Ties go to the lighter pattern, then to the one whose last error comes earliest."""
+    syndromes = np.zeros(1, np.int64)
+    patterns = np.zeros((1, word_count(code.length)), np.uint64)
+    # Scaled by 2^1000 so that long, rare patterns do not underflow.
+    chances = np.ldexp(model.stationary, 1000)[None]
+    for position, column in enumerate(column_syndromes(code)):
+        flipped = patterns.copy()
+        flipped[:, position // 64] |= np.uint64(1 << position % 64)
+        # Appending the flipped patterns keeps the list in the order of the last tie rule.
+        patterns = np.concatenate([patterns, flipped])
+        syndromes = np.concatenate([syndromes, syndromes ^ column])
+        chances = np.concatenate([chances * (1 - model.error), chances * model.error])
+        is_last = position == code.length - 1
+        merit = chances.sum(axis=1, keepdims=True) if is_last else chances
+        keep = _survivors(syndromes, _rounded(merit), weights_of(patterns))
+        if len(keep) > MAX_SURVIVORS:
+            raise InputError(
+                f"The matched decoder for {code.name} would pass its memory limit of "
+                f"{MAX_SURVIVORS:,} candidate patterns on this channel. Use the complete decoder."
+            )
+        syndromes, patterns = syndromes[keep], patterns[keep]
+        chances = multiply(chances[keep], model.transition)
+    table = lightest_patterns(code, code.length)  # for syndromes that the channel cannot cause
+    table[syndromes] = patterns
+    return table
+
+
+def _rounded(values: Floats) -> Floats:
+    mantissas, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(np.ldexp(mantissas, _TIE_BITS)), exponents - _TIE_BITS))
+
+
+def _survivors(syndromes: Integers, merit: Floats, weights: Integers) -> Integers:
+    """The indices, in rising order, of the candidates that can still win."""
+    x, y = merit[:, 0], merit[:, -1]
+    order = np.flatnonzero((x > 0) | (y > 0))
+    order = order[np.lexsort((weights[order], -y[order], -x[order], syndromes[order]))]
+    # Along a syndrome x now falls, so a candidate is of use only if y sets a record.
+    height = syndromes[order] * len(order) + np.unique(y[order], return_inverse=True)[1]
+    order = order[np.diff(np.maximum.accumulate(height), prepend=-1) > 0]
+    while (inside := _below_chord(syndromes[order], x[order], y[order])).any():
+        order = order[~inside]
+    return np.sort(order)
+
+
+def _below_chord(syndromes: Integers, x: Floats, y: Floats) -> Flags:
+    """Which points lie clearly under the line between their two neighbours of one syndrome."""
+    middle = np.flatnonzero(syndromes[:-2] == syndromes[2:]) + 1
+    before, after = middle - 1, middle + 1
+    along = (x[middle] - x[after]) / (x[before] - x[after])
+    chord = y[before] * along + y[after] * ((x[before] - x[middle]) / (x[before] - x[after]))
+    inside = np.zeros(len(x), np.bool_)
+    inside[middle] = y[middle] < chord * (1 - 2.0**-_TIE_BITS)
+    return inside

@@ -1,0 +1,84 @@
+"""A point of the grid, and the experiment that simulates it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from .channels import PARAMETERS, Channel
+from .checks import known_name, whole_number
+from .codes import Code
+from .decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
+from .errors import InputError
+from .stream.layout import Layout
+from .stream.window import Window
+
+MAX_DEPTH = 256
+MAX_RUN_BITS = 10**14  # keeps a run's sums of squares within 63 bits
+MAX_SEED = 2**63 - 1
+
+Row = dict[str, str | int | float | None]
+
+
+@dataclass(frozen=True)
+class Point:
+    """All that decides the exact rates."""
+
+    code: Code
+    decoder: str
+    depth: int
+    channel: Channel
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "decoder", known_name("decoder", self.decoder, DECODERS))
+        object.__setattr__(self, "depth", whole_number("depth", self.depth, 1, MAX_DEPTH))
+        if not isinstance(self.channel, Channel):
+            raise InputError(f"{self.channel!r} is not a channel. Use one such as Tent(p=0.1).")
+
+    @property
+    def table(self) -> SyndromeTable:
+        return syndrome_table(self.code, self.decoder, self.channel, self.depth)
+
+    def row(self) -> Row:
+        return {
+            "code": self.code.name,
+            "n": self.code.length,
+            "k": self.code.dimension,
+            "decoder": self.decoder,
+            "depth": self.depth,
+            "channel": self.channel.name,
+            **dict.fromkeys(PARAMETERS),
+            **self.channel.parameters,
+            "mean_p": self.channel.parameters.get("p", self.channel.model.mean_error),
+        }
+
+    def __str__(self) -> str:
+        depth = f" depth={self.depth}" if self.depth > 1 else ""
+        return f"{self.code.name} {self.decoder}{depth} {self.channel}"
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """All that decides a run's counts, but for its seed."""
+
+    point: Point
+    blocks: int
+    window: Window = field(default_factory=Window)
+
+    def __post_init__(self) -> None:
+        most = MAX_RUN_BITS // self.point.code.length
+        object.__setattr__(self, "blocks", whole_number("blocks", self.blocks, 1, most))
+
+    def check_simulable(self) -> None:
+        point = self.point
+        point.channel.check_simulable()
+        self.window.burn_in(point.channel)
+        check_affordable(point.code, point.decoder, point.channel)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.blocks, self.point.code.length, self.point.depth)
+
+    @cached_property
+    def trajectory_steps(self) -> int:
+        """The cost of one trajectory, with its start-up counted as 128 steps."""
+        burn_in = self.window.burn_in(self.point.channel)
+        return 128 + burn_in + self.layout.most_frames * self.layout.frame_bits

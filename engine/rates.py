@@ -1,0 +1,36 @@
+"""The six error rates, in the order that every array of counts keeps."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .checks import known_name
+
+
+@dataclass(frozen=True)
+class Rate:
+    name: str
+    counter: str
+    per: Literal["bit sent", "message bit", "block"]
+    title: str
+
+    def trials_per_block(self, length: int, dimension: int) -> int:
+        return {"bit sent": length, "message bit": dimension, "block": 1}[self.per]
+
+
+RATES = (
+    Rate("raw_ber", "channel_errors", "bit sent", "Bit error rate before decoding"),
+    Rate("coded_ber", "coded_bit_errors", "bit sent", "Bit error rate after decoding"),
+    Rate("ber", "bit_errors", "message bit", "Message bit error rate"),
+    Rate("bler", "block_errors", "block", "Block error rate"),
+    Rate("message_bler", "message_errors", "block", "Message error rate"),
+    Rate("undetected_bler", "undetected_errors", "block", "Undetected block error rate"),
+)
+RATE_NAMES = tuple(rate.name for rate in RATES)
+BLER = RATE_NAMES.index("bler")
+
+# What a backend returns for a run: each counter summed over trajectories, then its squares.
+SUM_NAMES = (*(rate.counter for rate in RATES), *(f"{rate.counter}_squares" for rate in RATES))
+
+
+def rate_named(name: str) -> Rate:
+    return RATES[RATE_NAMES.index(known_name("rate", name, RATE_NAMES))]

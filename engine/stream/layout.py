@@ -1,0 +1,53 @@
+"""How a run's blocks are cut into trajectories. It depends on the run alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Integers
+
+# Long enough that starting a trajectory costs little, short enough to give a GPU many threads.
+TRAJECTORY_BITS = 8192
+# Trajectories come in multiples of this. It fills vectors and thread blocks, and gives even a
+# short run enough independent samples for a variance.
+GROUP = 64
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Whole interleaver frames, of `depth` blocks each, shared out as evenly as they go."""
+
+    length: int
+    depth: int
+    trajectories: int
+    base: int  # frames that every trajectory has
+    longer: int  # how many of the first trajectories have one more
+    missing: int  # blocks of the very last frame that lie past the end of the run
+
+    @classmethod
+    def of(cls, blocks: int, length: int, depth: int) -> "Layout":
+        frames = -(-blocks // depth)
+        groups = -(-frames * depth * length // (GROUP * TRAJECTORY_BITS))
+        trajectories = min(frames, GROUP * groups)
+        base, longer = divmod(frames, trajectories)
+        return cls(length, depth, trajectories, base, longer, frames * depth - blocks)
+
+    @property
+    def most_frames(self) -> int:
+        return self.base + (self.longer > 0)
+
+    @property
+    def frame_bits(self) -> int:
+        return self.length * self.depth
+
+    def blocks_in(self, trajectories: Integers) -> Integers:
+        frames = self.base + (trajectories < self.longer)
+        is_last = trajectories == self.trajectories - 1
+        return np.asarray(frames * self.depth - self.missing * is_last, np.int64)
+
+    @property
+    def squared_blocks(self) -> int:
+        """The sum over trajectories of their blocks squared."""
+        short, long = self.base * self.depth, (self.base + 1) * self.depth
+        others = self.trajectories - self.longer - 1
+        return self.longer * long**2 + others * short**2 + (short - self.missing) ** 2

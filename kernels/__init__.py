@@ -1,0 +1,1 @@
+"""The C++ source of the simulation, written once for GPU and CPU."""

@@ -1,0 +1,131 @@
+// Syndrome decoding of error patterns into the six counters of engine/rates.py.
+// A packet is what a decoder takes at once: PACKET_WORDS words of whole blocks, first bit lowest.
+#pragma once
+#include "lanes.h"
+
+enum Counter {
+    CHANNEL_ERRORS, CODED_BIT_ERRORS, BIT_ERRORS, BLOCK_ERRORS, MESSAGE_ERRORS, UNDETECTED_ERRORS,
+    COUNTERS
+};
+
+using Counts = u32[COUNTERS][LANES];
+
+// Filled in by engine/backends/kernel_inputs.py.
+struct Code {
+    i64 length;
+    i64 radius;        // every pattern this light is corrected
+    i64 lookup_blocks;  // blocks that index a ShortDecoder's table together
+    u64 syndrome_mask;  // 0 if nothing is corrected, so that the table needs only one entry
+    u64 message[4];
+    u32 byte_syndromes[32][256];
+};
+
+// For short codes the table holds the outcome itself, as six 10-bit counters in one word.
+// It starts with every pattern of one block, followed by every pattern of `lookup_blocks` blocks.
+class ShortDecoder {
+public:
+    static constexpr int PACKET_WORDS = 1;
+    static constexpr int LOOKUPS = 4;
+    static constexpr int FEWEST_PACKET_BLOCKS = LOOKUPS;
+
+    INLINE ShortDecoder(const Code& code, const u64* table, Counts& counts)
+        : length(code.length), lookup_blocks(code.lookup_blocks), singles(table),
+          groups(table + (1 << length)), counts(counts) {}
+
+    INLINE int packet_blocks() const { return LOOKUPS * lookup_blocks; }
+
+    INLINE void decode_full(const Word (*packet)[VECTORS]) {
+        const int span = length * lookup_blocks;
+        const u64 mask = (1ULL << span) - 1;
+        UNROLL for (int lane = 0; lane < LANES; ++lane) {
+            const u64 bits = lane_of(*packet, lane);
+            u64 outcome = 0;
+            UNROLL for (int i = 0; i < LOOKUPS; ++i) outcome += groups[bits >> (i * span) & mask];
+            packed[lane] += outcome;
+        }
+    }
+
+    INLINE void decode_part(const Word (*packet)[VECTORS], int lane, int blocks) {
+        const u64 bits = lane_of(*packet, lane), mask = (1ULL << length) - 1;
+        for (int i = 0; i < blocks; ++i) packed[lane] += singles[bits >> (i * length) & mask];
+    }
+
+    // A packet adds at most 56 to a field, so 18 packets fit in its 10 bits.
+    INLINE void end_packet() {
+        if (++unflushed == 18) flush();
+    }
+
+    INLINE void flush() {
+        UNROLL for (int counter = 0; counter < COUNTERS; ++counter)
+            for (int lane = 0; lane < LANES; ++lane)
+                counts[counter][lane] += packed[lane] >> (10 * counter) & 1023;
+        for (int lane = 0; lane < LANES; ++lane) packed[lane] = 0;
+        unflushed = 0;
+    }
+
+private:
+    const int length, lookup_blocks;
+    const u64 *const singles, *const groups;
+    Counts& counts;
+    u64 packed[LANES] = {};
+    int unflushed = 0;
+};
+
+// For longer codes a packet is one block, and the table holds each syndrome's correction.
+template <int WORDS>
+class LongDecoder {
+public:
+    static constexpr int PACKET_WORDS = WORDS;
+    static constexpr int FEWEST_PACKET_BLOCKS = 1;
+
+    INLINE LongDecoder(const Code& code, const u64* table, Counts& counts)
+        : code(code), radius(code.radius), corrections(table), counts(counts) {}
+
+    INLINE int packet_blocks() const { return 1; }
+    INLINE void end_packet() {}
+    INLINE void flush() {}
+
+    INLINE void decode_full(const Word (*packet)[VECTORS]) {
+        for (int lane = 0; lane < LANES; ++lane) decode_part(packet, lane, 1);
+    }
+
+    INLINE void decode_part(const Word (*packet)[VECTORS], int lane, int) {
+        u64 errors[WORDS];
+        int weight = 0;
+        UNROLL for (int w = 0; w < WORDS; ++w) {
+            errors[w] = lane_of(packet[w], lane);
+            weight += popcount(errors[w]);
+        }
+        counts[CHANNEL_ERRORS][lane] += weight;
+        if (weight > radius) correct(errors, lane);
+    }
+
+private:
+    INLINE void correct(const u64* errors, int lane) {
+        u64 syndrome = 0;
+        UNROLL for (int w = 0; w < WORDS; ++w)
+            UNROLL for (int byte = 0; byte < 8; ++byte)
+                syndrome ^= code.byte_syndromes[8 * w + byte][errors[w] >> (8 * byte) & 255];
+
+        const u64* correction = corrections + (syndrome & code.syndrome_mask) * WORDS;
+        u64 changed = 0;
+        int wrong = 0, wrong_in_message = 0;
+        UNROLL for (int w = 0; w < WORDS; ++w) {
+            const u64 residue = errors[w] ^ correction[w];
+            changed |= correction[w];
+            wrong += popcount(residue);
+            wrong_in_message += popcount(residue & code.message[w]);
+        }
+        const bool flagged = (syndrome != 0) & (changed == 0);
+        counts[CODED_BIT_ERRORS][lane] += wrong;
+        counts[BIT_ERRORS][lane] += wrong_in_message;
+        counts[BLOCK_ERRORS][lane] += wrong != 0;
+        counts[MESSAGE_ERRORS][lane] += wrong_in_message != 0;
+        counts[UNDETECTED_ERRORS][lane] += (wrong != 0) & !flagged;
+    }
+
+    const Code& code;
+    const int radius;
+    const u64* const corrections;
+    Counts& counts;
+};

@@ -1,0 +1,92 @@
+// The error bits of LANES trajectories, earliest bit lowest. Mirrors engine/stream/orbits.py.
+#pragma once
+#include "maps.h"
+#include "run.h"
+#include "sfc64.h"
+
+constexpr int RENEWAL_PERIOD = 16;
+
+// Steps every orbit RENEWAL_PERIOD times and shifts the errors into the top of `errors`.
+INLINE void iterate(const Channel& channel, Real (*x)[Channel::ORBITS], Word* errors) {
+    EACH_VECTOR(v) errors[v] >>= RENEWAL_PERIOD;
+    Word bit = spread(1ULL << (64 - RENEWAL_PERIOD));
+    UNROLL_ON_GPU for (int step = 0; step < RENEWAL_PERIOD; ++step) {
+        EACH_VECTOR(v) errors[v] = with_bit(errors[v], bit, channel.step(x[v]));
+        bit += bit;
+    }
+}
+
+class ErrorStream {
+public:
+    INLINE ErrorStream(const Run& run, u64 first_trajectory) : channel(run.channel) {
+        EACH_VECTOR(v) {
+            const Word trajectory = lane_numbers() + (first_trajectory + u64(v) * WIDTH);
+            Sfc64 seeded = {spread(run.key), spread(run.seed), trajectory, spread(1ULL)};
+            for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next();
+            UNROLL for (int orbit = 0; orbit < ORBITS; ++orbit) {
+                const Real x = run.window_start + fraction(seeded.next() >> 12) * run.window_width;
+                orbits[v][orbit] = at_least(x, spread(1.0)) ? x - 1.0 : x;
+            }
+            generators[v] = seeded;
+            spare[v] = Word{};
+        }
+        for (u64 step = 0; step < run.burn_in; step += 64) {
+            Word discarded[VECTORS];
+            generate(discarded);
+        }
+    }
+
+    // The next `count` bits of each trajectory, 1 <= count <= 64.
+    INLINE void take(int count, Word* bits) {
+        const u64 wanted = ~0ULL >> (64 - count);
+        if (count <= spare_count) {
+            EACH_VECTOR(v) {
+                bits[v] = spare[v] & wanted;
+                spare[v] >>= count;
+            }
+        } else {
+            Word fresh[VECTORS];
+            generate(fresh);
+            EACH_VECTOR(v) {
+                bits[v] = (spare[v] | fresh[v] << spare_count) & wanted;
+                spare[v] = fresh[v] >> 1 >> (count - spare_count - 1);  // a shift by 64 is undefined
+            }
+            spare_count += 64;
+        }
+        spare_count -= count;
+    }
+
+private:
+    static constexpr int ORBITS = Channel::ORBITS;
+
+    // 64 steps. Each output of the generator pays for two renewals.
+    HOT_LOOP void generate(Word* out) {
+        const Channel constants = channel;
+        Real x[VECTORS][ORBITS];
+        Word errors[VECTORS] = {}, low[VECTORS][ORBITS], high[VECTORS][ORBITS];
+        EACH_VECTOR(v) UNROLL for (int i = 0; i < ORBITS; ++i) x[v][i] = orbits[v][i];
+        UNROLL_ON_GPU for (int half = 0; half < 2; ++half) {
+            iterate(constants, x, errors);
+            EACH_VECTOR(v) {
+                UNROLL for (int i = 0; i < ORBITS; ++i) {
+                    const Word fresh = generators[v].next();
+                    low[v][i] = fresh & 0xFFFFFFFF;
+                    high[v][i] = fresh >> 32;
+                }
+                constants.renew(x[v], low[v]);
+            }
+            iterate(constants, x, errors);
+            EACH_VECTOR(v) constants.renew(x[v], high[v]);
+        }
+        EACH_VECTOR(v) {
+            UNROLL for (int i = 0; i < ORBITS; ++i) orbits[v][i] = x[v][i];
+            out[v] = errors[v];
+        }
+    }
+
+    const Channel channel;
+    Real orbits[VECTORS][ORBITS];
+    Sfc64 generators[VECTORS];
+    Word spare[VECTORS];  // generated and not yet taken
+    int spare_count = 0;
+};

@@ -1,0 +1,90 @@
+// What differs between a GPU thread and a CPU vector. Each lane holds one trajectory.
+// NVRTC has no standard headers, so none is used anywhere in the kernels.
+#pragma once
+
+using u32 = unsigned int;
+using u64 = unsigned long long;
+using i64 = long long;
+
+#ifdef __CUDACC__
+
+#define INLINE __device__ __forceinline__
+#define HOT_LOOP __device__ __forceinline__
+#define UNROLL _Pragma("unroll")
+#define UNROLL_ON_GPU _Pragma("unroll")
+
+constexpr int WIDTH = 1;
+constexpr int VECTORS = 1;
+using Real = double;
+using Word = u64;
+using Mask = bool;
+
+INLINE Word bits_of(Real x) { return __double_as_longlong(x); }
+INLINE Real real_of(Word bits) { return __longlong_as_double(bits); }
+INLINE int popcount(u64 bits) { return __popcll(bits); }
+INLINE u64 lane_of(const Word* words, int) { return *words; }
+INLINE Word lane_numbers() { return 0; }
+
+// Consumer GPUs have two FP64 units per SM, so comparisons go to the integer units.
+// Doubles that are not negative are ordered like their bit patterns.
+INLINE Mask at_least(Real x, Real cut) { return i64(bits_of(x)) >= i64(bits_of(cut)); }
+
+#else
+
+#define INLINE inline __attribute__((always_inline))
+#define HOT_LOOP __attribute__((noinline))  // so that it has the registers to itself
+#define UNROLL _Pragma("GCC unroll 8")
+#define UNROLL_ON_GPU _Pragma("GCC unroll 1")  // a short loop stays in the CPU's micro-op cache
+
+#ifndef VECTOR_WIDTH
+#if defined(__AVX512F__)
+#define VECTOR_WIDTH 8
+#elif defined(__AVX2__)
+#define VECTOR_WIDTH 4
+#else
+#define VECTOR_WIDTH 2
+#endif
+#endif
+
+// A step waits for the one before it, so several independent vectors are kept in flight.
+constexpr int WIDTH = VECTOR_WIDTH;
+constexpr int VECTORS = WIDTH == 8 ? 8 : 4;
+typedef double Real __attribute__((vector_size(8 * WIDTH)));
+typedef u64 Word __attribute__((vector_size(8 * WIDTH)));
+using Mask = decltype(Real{} >= Real{});
+
+INLINE Word bits_of(Real x) { return Word(x); }
+INLINE Real real_of(Word bits) { return Real(bits); }
+INLINE int popcount(u64 bits) { return __builtin_popcountll(bits); }
+INLINE Mask at_least(Real x, Real cut) { return x >= cut; }
+
+INLINE u64 lane_of(const Word* words, int lane) {
+    u64 value;
+    __builtin_memcpy(&value, reinterpret_cast<const char*>(words) + 8L * lane, 8);
+    return value;
+}
+
+INLINE Word lane_numbers() {
+    Word numbers = {};
+    for (int lane = 0; lane < WIDTH; ++lane) numbers[lane] = lane;
+    return numbers;
+}
+
+#endif
+
+constexpr int LANES = WIDTH * VECTORS;
+
+#define EACH_VECTOR(v) UNROLL for (int v = 0; v < VECTORS; ++v)
+
+// The same value in every lane.
+INLINE Real spread(double value) { return value - Real{}; }
+INLINE Word spread(u64 value) { return value + Word{}; }
+
+// Sets `bit` in the lanes of `word` that `mask` picks.
+INLINE Word with_bit(Word word, Word bit, Mask mask) {
+#if defined(__CUDACC__) || defined(__AVX512F__)
+    return mask ? word | bit : word;  // one predicated instruction
+#else
+    return word | (bit & Word(mask));  // cheaper than a blend
+#endif
+}

@@ -1,0 +1,23 @@
+// The CPU entry point: LANES trajectories at a time. Python supplies the threads.
+#include "simulate.h"
+
+extern "C" void count_errors(i64 run_count, const Run* runs, const Code* code, const u64* table,
+                             u64* sums) {
+    for (const Run* run = runs; run < runs + run_count; ++run, sums += SUMS) {
+        for (u64 done = 0; done < run->count; done += LANES) {
+            Counts counts = {};
+            simulate(*run, *code, table, run->first + done, counts);
+            const int lanes = run->count - done < LANES ? int(run->count - done) : LANES;
+            for (int counter = 0; counter < COUNTERS; ++counter) {
+                u64 sum = 0, squares = 0;
+                for (int lane = 0; lane < lanes; ++lane) {
+                    const u64 count = counts[counter][lane];
+                    sum += count;
+                    squares += count * count;
+                }
+                sums[counter] += sum;
+                sums[COUNTERS + counter] += squares;
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+// LANES trajectories from start to end: generate, cut into blocks, decode, count.
+// `Decoder` and `INTERLEAVED` are named by engine/backends/kernel_source.py.
+#pragma once
+#include "decoders.h"
+#include "error_stream.h"
+
+constexpr int MAX_DEPTH = 256;
+constexpr int SUMS = 2 * COUNTERS;  // per run: each counter's sum, then its sum of squares
+
+using Packet = Word[Decoder::PACKET_WORDS][VECTORS];
+
+INLINE int smaller(int a, int b) { return a < b ? a : b; }
+
+// Blocks that follow one another on the channel.
+INLINE void read_packet(ErrorStream& stream, int bits, Packet& packet) {
+    UNROLL for (int w = 0; w < Decoder::PACKET_WORDS; ++w)
+        stream.take(smaller(64, bits - 64 * w), packet[w]);
+}
+
+// A frame of the block interleaver: bit 0 of `depth` codewords, then their bit 1, and so on.
+INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_blocks,
+                       Packet* packets) {
+    for (int block = 0, i = 0; block < depth; block += packet_blocks, ++i)
+        UNROLL for (int w = 0; w < Decoder::PACKET_WORDS; ++w)
+            EACH_VECTOR(v) packets[i][w][v] = Word{};
+
+    for (int position = 0; position < length; ++position) {
+        for (int block = 0, i = 0; block < depth; block += packet_blocks, ++i) {
+            const int blocks = smaller(packet_blocks, depth - block);
+            Word row[VECTORS], words[VECTORS];
+            stream.take(blocks, row);
+            EACH_VECTOR(v) words[v] = packets[i][position / 64][v];
+            Word from = spread(1ULL), to = spread(1ULL << position % 64);
+            for (int b = 0; b < blocks; ++b) {
+                EACH_VECTOR(v) words[v] = with_bit(words[v], to, (row[v] & from) != 0);
+                from += from;
+                to <<= length % 64;  // only short blocks share a packet
+            }
+            EACH_VECTOR(v) packets[i][position / 64][v] = words[v];
+        }
+    }
+}
+
+// Every lane loops as far as the run's longest trajectory, so no loop diverges.
+INLINE void simulate(const Run& run, const Code& code, const u64* table, u64 first_trajectory,
+                     Counts& counts) {
+    ErrorStream stream(run, first_trajectory);
+    Decoder decoder(code, table, counts);
+    const int length = code.length, packet_blocks = decoder.packet_blocks();
+    const int round = INTERLEAVED ? int(run.depth) : packet_blocks;
+    const int fewest = run.fewest_blocks(), most = run.most_blocks();
+    int blocks[LANES];
+    for (int lane = 0; lane < LANES; ++lane) blocks[lane] = run.blocks_in(first_trajectory + lane);
+
+    Packet packets[INTERLEAVED ? MAX_DEPTH / Decoder::FEWEST_PACKET_BLOCKS : 1];
+    auto decode = [&](const Packet& packet, int start, int held) {
+        if (held == packet_blocks && start + held <= fewest) {
+            decoder.decode_full(packet);
+        } else {
+            for (int lane = 0; lane < LANES; ++lane)
+                if (start < blocks[lane])
+                    decoder.decode_part(packet, lane, smaller(held, blocks[lane] - start));
+        }
+        decoder.end_packet();
+    };
+    for (int start = 0; start < most; start += round) {
+        if (INTERLEAVED) {
+            read_frame(stream, length, round, packet_blocks, packets);
+            for (int block = 0, i = 0; block < round; block += packet_blocks, ++i)
+                decode(packets[i], start + block, smaller(packet_blocks, round - block));
+        } else {
+            read_packet(stream, length * packet_blocks, packets[0]);
+            decode(packets[0], start, packet_blocks);
+        }
+    }
+    decoder.flush();
+}
