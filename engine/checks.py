@@ -1,22 +1,19 @@
 """Checks of the values that users pass in."""
 
 import difflib
-import math
 import numbers
 from collections.abc import Collection, Iterable
-from typing import TypeVar
+from typing import Any, SupportsInt, cast
 
 from .errors import InputError
-
-T = TypeVar("T")
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """The value as an int in [low, high]. A float such as 1e6 is taken if it is whole."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         whole = isinstance(value, numbers.Integral) or float(value).is_integer()
-        if whole and low <= (number := math.trunc(value)) <= high:
-            return int(number)
+        if whole and low <= (number := int(cast(SupportsInt, value))) <= high:
+            return number
     raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {_show(value)}.")
 
 
@@ -46,10 +43,10 @@ def known_name(kind: str, value: object, choices: Collection[str]) -> str:
     raise InputError(f"Unknown {kind} {value!r}.{hint} Choose from {', '.join(choices)}.")
 
 
-def as_list(name: str, values: Iterable[T] | T) -> list[T]:
+def as_list(name: str, values: object) -> list[Any]:
     """The values as a list that is not empty. A lone value stands for a list of one."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        return [values]  # type: ignore[list-item]
+        return [values]
     if listed := list(values):
         return listed
     raise InputError(f"{name} is empty; give at least one.")

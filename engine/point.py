@@ -73,6 +73,10 @@ class Experiment:
         self.window.burn_in(point.channel)
         check_affordable(point.code, point.decoder, point.channel)
 
+    @property
+    def bits(self) -> int:
+        return self.blocks * self.point.code.length
+
     @cached_property
     def layout(self) -> Layout:
         return Layout.of(self.blocks, self.point.code.length, self.point.depth)

@@ -93,8 +93,7 @@ def _compile(source: str, command: Sequence[str], folder: Path) -> Path:
         lines = result.stderr.splitlines() or [f"exit status {result.returncode}"]
         cause = next((line for line in lines if "error" in line), lines[0])
         raise BackendError(
-            f"{name} failed to compile the kernel ({cause.strip()[:200]}); "
-            "set CXX to GCC or Clang"
+            f"{name} failed to compile the kernel ({cause.strip()[:200]}); set CXX to GCC or Clang"
         )
     return library
 

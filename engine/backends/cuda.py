@@ -43,7 +43,7 @@ class CudaBackend:
     """One GPU."""
 
     name = "cuda"
-    grain = 2**28
+    grain = LAUNCH_STEPS
 
     def __init__(self, number: int, block_size: int = GROUP) -> None:
         with _cupy() as cupy:
@@ -94,7 +94,9 @@ class CudaBackend:
                 sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
                 for rows, part in _launches(runs, threads):
                     sums[rows] += self._launch(cupy, kernel, inputs, part)
-                return np.split(sums, np.cumsum([len(task.seeds) for task in tasks[:-1]], dtype=int))
+                return np.split(
+                    sums, np.cumsum([len(task.seeds) for task in tasks[:-1]], dtype=int)
+                )
             except cupy.cuda.memory.OutOfMemoryError:
                 self._uploaded = None
                 cupy.get_default_memory_pool().free_all_blocks()

@@ -38,7 +38,8 @@ class Model:
     @property
     def moves(self) -> Floats:
         """moves[e, i, j] is the chance, in state i, of error bit e and then state j."""
-        return np.stack([1 - self.error, self.error])[:, :, None] * self.transition
+        bits: Floats = np.stack([1 - self.error, self.error])
+        return bits[:, :, None] * self.transition
 
     def sampled_every(self, depth: int) -> "Model":
         """The channel as one codeword of an interleaver sees it."""
@@ -50,7 +51,7 @@ class Model:
 
 def multiply(rows: Floats, matrix: Floats) -> Floats:
     """rows @ matrix, rounded alike on every machine, which BLAS does not promise."""
-    product = rows[:, :1] * matrix[0]
+    product: Floats = rows[:, :1] * matrix[0]
     for state in range(1, len(matrix)):
         product += rows[:, state : state + 1] * matrix[state]
     return product

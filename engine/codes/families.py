@@ -55,7 +55,7 @@ def uncoded(length: int) -> Bits:
 
 
 def _from_columns(columns: list[int], rows: int) -> Bits:
-    return (np.array(columns) >> np.arange(rows)[::-1, None] & 1).astype(np.uint8)
+    return np.array(np.array(columns) >> np.arange(rows)[::-1, None] & 1, np.uint8)
 
 
 def _extended(matrix: Bits) -> Bits:

@@ -1,7 +1,6 @@
 """A binary linear block code, held as a systematic parity-check matrix."""
 
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,13 +31,13 @@ class Code:
         matrix = _as_matrix(parity_check)
         self._adopt(*gf2.systematic_form(matrix, reversed(range(matrix.shape[1]))), name)
 
-    @classmethod
-    def from_generator(cls, generator: ArrayLike, *, name: str | None = None) -> Self:
+    @staticmethod
+    def from_generator(generator: ArrayLike, *, name: str | None = None) -> "Code":
         """The code that the rows span, with the message where they hold an identity, if they do."""
         matrix = _as_matrix(generator)
         reduced, message = gf2.systematic_form(matrix, range(matrix.shape[1]))
         parity = [column for column in range(matrix.shape[1]) if column not in message]
-        return restore(gf2.dual(reduced, message), parity, name, cls.__new__(cls))
+        return restore(gf2.dual(reduced, message), parity, name)
 
     def _adopt(self, reduced: Bits, parity: list[int], name: str | None) -> None:
         redundancy, length = reduced.shape
@@ -82,11 +81,15 @@ class Code:
         return f"<Code {self.name}: n={self.length}, k={self.dimension}>"
 
 
-def restore(reduced: Bits, parity: list[int], name: str | None, blank: Code | None = None) -> Code:
+def restore(reduced: Bits, parity: list[int], name: str | None) -> Code:
     """The code of a matrix that holds an identity in the columns `parity`."""
-    code = blank or Code.__new__(Code)
+    code = Code.__new__(Code)
     code._adopt(reduced, parity, name)
     return code
+
+
+def renamed(code: Code, name: str) -> Code:
+    return restore(code.parity_check, code._parity_positions, name)
 
 
 def column_syndromes(code: Code) -> Integers:
@@ -100,7 +103,9 @@ def message_mask(code: Code) -> Bits:
 
 def check_size(length: int, dimension: int) -> None:
     if length > MAX_LENGTH:
-        raise InputError(f"n = {length} is past the limit of n <= {MAX_LENGTH}. Use a shorter code.")
+        raise InputError(
+            f"n = {length} is past the limit of n <= {MAX_LENGTH}. Use a shorter code."
+        )
     if dimension < 1:
         raise InputError(
             f"With n = {length} and {length - dimension} independent checks there is no message "
@@ -124,8 +129,7 @@ def as_bits(name: str, values: ArrayLike) -> Bits:
     if (wrong := (array != 0) & (array != 1)).any():
         place = np.unravel_index(wrong.argmax(), array.shape)
         raise InputError(
-            f"The {name} holds {array[place]} at index {[int(i) for i in place]}; "
-            "use only 0 and 1."
+            f"The {name} holds {array[place]} at index {[int(i) for i in place]}; use only 0 and 1."
         )
     return array.astype(np.uint8)
 

@@ -92,7 +92,9 @@ def _bracketed_rows(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
             yield start, row.strip().removeprefix(",")
             row = ""
     if stack:
-        raise InputError(f"line {lines[-1][0]}: a {stack[-1]} is never closed. Is the file cut short?")
+        raise InputError(
+            f"line {lines[-1][0]}: a {stack[-1]} is never closed. Is the file cut short?"
+        )
 
 
 def _split_values(pieces: list[tuple[int, str]]) -> list[Row]:

@@ -65,7 +65,9 @@ def _built_in(family: str, arguments: str) -> Code:
     second = r"\s*,\s*(0x[0-9a-f]{1,40})" if family == "cyclic" else r"\s*,\s*([0-9]{1,9})"
     pattern = "([0-9]{1,9})" + ("" if family in families.BY_LENGTH else second)
     if not (match := re.fullmatch(pattern, arguments.lower())):
-        raise InputError(f"Cannot read the code {family}:{arguments}. Write it as {_EXAMPLES[family]}.")
+        raise InputError(
+            f"Cannot read the code {family}:{arguments}. Write it as {_EXAMPLES[family]}."
+        )
     length = int(match[1])
     if family == "cyclic":
         return _cyclic(length, int(match[2], 16))

@@ -21,7 +21,7 @@ class Orbits:
         keys = np.full(len(seeds), channel.key, np.uint64)
         self._generator = Sfc64(keys, seeds.astype(np.uint64), trajectories.astype(np.uint64))
         self._steps = 0
-        x = window.start + fraction(self._draw() >> 12) * window.jitter
+        x = window.start + fraction(self._draw() >> np.uint64(12)) * window.jitter
         self.x: Floats = np.where(x >= 1, x - 1, x)  # [orbit, trajectory]
         for _ in range(window.burn_in(channel)):
             self.step()
@@ -32,9 +32,9 @@ class Orbits:
         self._steps += 1
         if self._steps % (2 * RENEWAL_PERIOD) == RENEWAL_PERIOD:
             self._fresh = self._draw()
-            self._channel.renew(self.x, self._fresh & 0xFFFFFFFF)
+            self._channel.renew(self.x, self._fresh & np.uint64(0xFFFFFFFF))
         elif self._steps % RENEWAL_PERIOD == 0:
-            self._channel.renew(self.x, self._fresh >> 32)
+            self._channel.renew(self.x, self._fresh >> np.uint64(32))
         return errors
 
     def errors(self, steps: int) -> Flags:

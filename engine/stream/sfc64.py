@@ -22,7 +22,7 @@ class Sfc64:
         self._counter += 1
         a, b, c = self._a, self._b, self._c
         output = a + b + np.uint64(self._counter)
-        self._a = b ^ (b >> 11)
-        self._b = c + (c << 3)
-        self._c = ((c << 24) | (c >> 40)) + output
+        self._a = b ^ (b >> np.uint64(11))
+        self._b = c + (c << np.uint64(3))
+        self._c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + output
         return output

@@ -1,0 +1,101 @@
+"""Sums over every error pattern of a block, grouped by syndrome.
+
+Only probabilities are added and nothing is subtracted, so the results keep their relative
+precision however small they are. An array of `mass` is indexed [..., channel state, syndrome].
+"""
+
+import numpy as np
+
+from ..arrays import Bits, Floats
+from ..channels import Model
+from ..codes.linear import Code, column_syndromes
+
+
+def more_errors_than(model: Model, limit: int, counted: Bits) -> float:
+    """P(more than `limit` of the positions marked in `counted` are in error)."""
+    clean, flip = model.moves
+    mass = np.zeros((limit + 1, model.states))  # [errors so far, state]
+    mass[0] = model.stationary
+    beyond = 0.0
+    for is_counted in counted:
+        flipped = mass @ flip
+        mass = mass @ clean
+        if is_counted:
+            beyond += float(flipped[-1].sum())
+            mass[1:] += flipped[:-1]
+        else:
+            mass += flipped
+    return beyond
+
+
+class Trellis:
+    def __init__(self, code: Code, model: Model) -> None:
+        self._model = model
+        self._clean, self._flip = model.moves.transpose(0, 2, 1).copy()  # [to, from]
+        self._columns = column_syndromes(code)
+        self._syndromes = np.arange(2**code.redundancy)
+
+    def all_but(self, patterns: Bits) -> Floats:
+        """For each syndrome, the probability of its patterns that are not in `patterns`.
+
+        Walks the tree of the patterns' prefixes. What leaves the tree joins the trellis.
+        """
+        outside = np.zeros_like(self._start())
+        node_of = np.zeros(len(patterns), np.intp)
+        chances, syndromes = self._model.stationary[:, None], np.zeros(1, np.intp)
+        for position, column in enumerate(self._columns):
+            outside = self._step(outside, position)
+            child_of = node_of + len(syndromes) * patterns[:, position].astype(np.intp)
+            chances = np.concatenate([self._clean @ chances, self._flip @ chances], axis=1)
+            syndromes = np.concatenate([syndromes, syndromes ^ column])
+            inside = np.zeros(len(syndromes), np.bool_)
+            inside[child_of] = True
+            for state, leaving in enumerate(chances * ~inside):
+                outside[state] += np.bincount(syndromes, leaving, len(self._syndromes))
+            node_of = (np.cumsum(inside) - 1)[child_of]
+            chances, syndromes = chances.compress(inside, axis=1), syndromes[inside]
+        return np.asarray(outside.sum(axis=0))
+
+    def touching(self, marked: Bits) -> Floats:
+        """For each syndrome, the probability of its patterns with an error in a marked position."""
+        untouched = self._start()
+        touched = np.zeros_like(untouched)
+        for position, is_marked in enumerate(marked):
+            touched = self._step(touched, position)
+            if is_marked:
+                touched += self._flipped(untouched, position)
+                untouched = self._clean @ untouched
+            else:
+                untouched = self._step(untouched, position)
+        return np.asarray(touched.sum(axis=0))
+
+    def differing(self, corrections: Bits) -> Floats:
+        """For each position, P(the error bit differs from corrections[syndrome, position])."""
+        length = len(self._columns)
+        wrong = np.empty(length)
+        mass = self._start()
+        for position in range(length):
+            by_bit = np.stack([self._clean @ mass, self._flipped(mass, position)])
+            mass = by_bit.sum(axis=0)
+            for later in range(position + 1, length):
+                by_bit = self._step(by_bit, later)
+            wrong[position] = np.where(corrections[:, position], *by_bit.sum(axis=1)).sum()
+        return wrong
+
+    def _start(self) -> Floats:
+        mass = np.zeros((self._model.states, len(self._syndromes)))
+        mass[:, 0] = self._model.stationary
+        return mass
+
+    def _flipped(self, mass: Floats, position: int) -> Floats:
+        shifted = mass.take(self._syndromes ^ self._columns[position], axis=-1, mode="clip")
+        return _apply(self._flip, shifted)
+
+    def _step(self, mass: Floats, position: int) -> Floats:
+        result = self._flipped(mass, position)
+        result += _apply(self._clean, mass)
+        return result
+
+
+def _apply(matrix: Floats, mass: Floats) -> Floats:
+    return matrix * mass if len(matrix) == 1 else matrix @ mass  # a 1 by 1 matmul is slow

@@ -1,0 +1,72 @@
+"""Which backends work on this machine."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from .backends import cuda
+from .backends.kernel_source import Variant
+from .backends.native import NativeBackend
+from .backends.numpy_backend import NumpyBackend
+from .backends.selection import gpu_backend
+from .backends.self_check import check_against_numpy, sample_task
+from .backends.task import Backend, Task
+from .channels import CHANNELS, Tent
+from .codes import DEFAULT_CODE, code
+from .decoding import DEFAULT_DECODER
+from .errors import BackendError
+from .point import Experiment, Point, Row
+
+_TIMED_GRAINS = {"cuda": 4, "native": 32, "numpy": 1}
+
+
+def doctor() -> list[Row]:
+    """A row per backend and GPU: `backend`, `device`, `works`, `problem` and `bits_per_second`.
+
+    Each is checked against NumPy on every channel, and timed on one thread.
+    """
+    rows: list[Row] = []
+    for name, opener in _candidates():
+        row: Row = {"backend": name, "device": None, "works": False, "problem": None}
+        row["bits_per_second"] = None
+        try:
+            backend = opener()
+            row["device"] = backend.device
+            _check(backend)
+            row |= {"bits_per_second": _speed(backend), "works": True}
+        except BackendError as error:
+            row["problem"] = str(error)
+        rows.append(row)
+    return rows
+
+
+def _candidates() -> Iterator[tuple[str, Callable[[], Backend]]]:
+    def open_gpu(number: int) -> Backend:
+        cuda.device_count()
+        return gpu_backend(number)
+
+    try:
+        gpus = cuda.device_count()
+    except BackendError:
+        gpus = 1  # opening it fails again, which gives the row its reason
+    for number in range(gpus):
+        yield "cuda", partial(open_gpu, number)
+    yield "native", NativeBackend
+    yield "numpy", NumpyBackend
+
+
+def _check(backend: Backend) -> None:
+    for channel in CHANNELS:
+        variant = Variant(channel, words=0, interleaved=False)
+        backend.prepare(sample_task(variant).experiment)
+        check_against_numpy(variant, lambda task: backend.count([task])[0], backend.name)
+
+
+def _speed(backend: Backend) -> float:
+    experiment = Experiment(Point(code(DEFAULT_CODE), DEFAULT_DECODER, 1, Tent(p=0.1)), 10**6)
+    runs = backend.grain * _TIMED_GRAINS[backend.name] // experiment.bits
+    start = time.perf_counter()
+    backend.count([Task.whole(experiment, np.arange(runs))])
+    return runs * experiment.bits / (time.perf_counter() - start)

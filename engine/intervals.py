@@ -1,0 +1,94 @@
+"""Confidence intervals that allow for bursts. docs/statistics.md has the method and its coverage.
+
+Errors in a burst are not independent, but trajectories are. Their scatter gives the design effect,
+the count's variance over the binomial variance, and the interval is Clopper and Pearson's on the
+count divided by it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .checks import real_number
+from .point import Experiment
+from .rates import RATES
+
+DEFAULT_CONFIDENCE = 0.95
+_PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Each is indexed [..., rate]."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+def checked_confidence(confidence: float) -> float:
+    return real_number("confidence", confidence, 0, 1, "()")
+
+
+def trials_per_block(experiment: Experiment) -> Floats:
+    code = experiment.point.code
+    return np.array([rate.trials_per_block(code.length, code.dimension) for rate in RATES], float)
+
+
+def estimate(experiment: Experiment, runs: ArrayLike, sums: Floats, confidence: float) -> Estimates:
+    """From sums[..., sum], each pooled over a number runs[...] of the experiment's runs."""
+    runs = np.asarray(runs, np.float64)[..., None]
+    counts, squares = sums[..., : len(RATES)], sums[..., len(RATES) :]
+    per_block, layout = trials_per_block(experiment), experiment.layout
+    trials = runs * experiment.blocks * per_block
+    value = counts / trials
+
+    trajectories = runs * layout.trajectories
+    scatter = np.maximum(squares - (value * per_block) ** 2 * runs * layout.squared_blocks, 0)
+    scatter *= trajectories / np.maximum(trajectories - 1, 1)
+    binomial = counts * (1 - value) * (trajectories > 1)
+    # With few errors their scatter says little, and the model's clusters dominate the mean.
+    cluster = cluster_sizes(experiment)
+    prior = _PRIOR_CLUSTERS * cluster
+    effect = (scatter + prior * cluster) / (binomial + prior)
+    if experiment.point.channel.model.correlation >= 0:
+        effect = np.maximum(effect, 1)
+    # A few trajectories cannot show the scatter either, however many errors they hold.
+    effect += np.maximum(cluster - effect, 0) * np.minimum(_PRIOR_CLUSTERS / trajectories, 1)
+
+    low, high = clopper_pearson(counts / effect, trials / effect, confidence)
+    return Estimates(value, np.minimum(low, value), np.maximum(high, value))
+
+
+def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """The exact binomial interval, which the beta distribution extends to fractional counts."""
+    from scipy.special import betainccinv, betaincinv
+
+    tail, others = (1 - confidence) / 2, trials - errors
+    low = np.where(errors > 0, betaincinv(errors, others + 1, tail), 0.0)
+    high = np.where(others > 0, betainccinv(errors + 1, others, tail), 1.0)
+    return low, high
+
+
+def cluster_sizes(experiment: Experiment) -> Floats:
+    """For each counter, roughly how much one burst adds to it; on the high side, if anything."""
+    point, layout = experiment.point, experiment.layout
+    code, model = point.code, point.channel.model
+    worst, best = model.error.max(), model.error.min()
+    # The bits that a state lasts, as seen from one of them, within one trajectory.
+    memory = abs(model.correlation)
+    longest = layout.most_frames * layout.frame_bits
+    span = min((1 + memory) / (1 - memory), longest) if memory < 1 else longest
+    bits = 1 + (span - 1) * (worst - best)
+
+    touched = min(span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth)
+    # No decoder fails on a block without errors, unless the channel flips most bits.
+    spoilt = -math.expm1(code.length * math.log1p(-worst)) if worst < 0.5 else 1.0
+    blocks = 1 + (touched - 1) * spoilt
+    # A failed block ends as another codeword, or keeps the channel's errors.
+    wrong = bits + blocks * max(code.distance, code.length * model.mean_error)
+    decoded = [min(wrong, blocks * size) for size in (code.length, code.dimension)]
+    return np.array([bits, *decoded, blocks, blocks, blocks])

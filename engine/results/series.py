@@ -1,0 +1,107 @@
+"""The runs of one experiment."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers
+from ..errors import InputError
+from ..point import Experiment
+from ..rates import SUM_NAMES
+
+MAX_RUNS = 10_000_000  # in one file
+
+RUN = np.dtype(
+    [("seed", "i8"), ("sums", "i8", (len(SUM_NAMES),)), ("seconds", "f8"), ("origin", "i8")]
+)
+
+
+class Origin(NamedTuple):
+    program_version: str
+    backend: str
+    device: str
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    experiment: Experiment
+    runs: NDArray[Any]  # of RUN, by rising seed
+    origins: tuple[Origin, ...]  # what each run's "origin" points into
+
+    @classmethod
+    def of(
+        cls, experiment: Experiment, seeds: Integers, sums: Integers, seconds: float, origin: Origin
+    ) -> "Series":
+        """Runs that took `seconds` between them."""
+        runs = np.zeros(len(seeds), RUN)
+        runs["seed"], runs["sums"], runs["seconds"] = seeds, sums, seconds / len(seeds)
+        return cls(experiment, runs, (origin,))
+
+    @classmethod
+    def empty(cls, experiment: Experiment) -> "Series":
+        return cls(experiment, np.zeros(0, RUN), ())
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    @property
+    def seeds(self) -> Integers:
+        return np.asarray(self.runs["seed"])
+
+    @property
+    def sums(self) -> Integers:
+        return np.asarray(self.runs["sums"])
+
+    @property
+    def totals(self) -> Floats:
+        """As floats, because the squares of many runs can pass 64 bits."""
+        return np.asarray(self.sums.sum(axis=0, dtype=np.float64))
+
+    def within(self, first_seed: int, count: int) -> "Series":
+        start = np.searchsorted(self.seeds, first_seed)
+        stop = np.searchsorted(self.seeds, first_seed + count - 1, side="right")
+        return replace(self, runs=self.runs[start:stop])
+
+
+def union(parts: Sequence[Series]) -> Series:
+    """The runs of one experiment, each once. A seed with two different results is an error."""
+    if len(parts) == 1:
+        return parts[0]
+    origins = list(dict.fromkeys(origin for part in parts for origin in part.origins))
+    runs = np.concatenate([part.runs for part in parts])
+    runs["origin"] = np.concatenate(
+        [np.array([origins.index(o) for o in p.origins], int)[p.runs["origin"]] for p in parts]
+    )
+    if (np.diff(runs["seed"]) <= 0).any():
+        runs = runs.take(np.argsort(runs["seed"], kind="stable"))
+        repeats = np.flatnonzero(np.diff(runs["seed"]) == 0)
+        differing = (runs["sums"][repeats] != runs["sums"][repeats + 1]).any(axis=1)
+        if differing.any():
+            raise InputError(
+                f"Seed {runs['seed'][repeats[differing][0]]} of {parts[0].experiment.point} is "
+                "there twice with different counts, so one copy is wrong. Sweep that seed into a "
+                "new file to see which, and leave the other file out."
+            )
+        runs = np.delete(runs, repeats + 1) if len(repeats) else runs
+    return Series(parts[0].experiment, runs, tuple(origins))
+
+
+def by_experiment(parts: Iterable[Series]) -> list[Series]:
+    """One series for each experiment that has runs, in order of first appearance."""
+    groups: dict[Experiment, list[Series]] = {}
+    for part in parts:
+        groups.setdefault(part.experiment, []).append(part)
+    merged = [series for series in map(union, groups.values()) if len(series)]
+    check_run_count(sum(map(len, merged)))
+    return merged
+
+
+def check_run_count(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(
+            f"That makes {runs:,} runs, past the limit of {MAX_RUNS:,} in one file. "
+            "Use fewer seeds with more blocks each, fewer points, or several files."
+        )

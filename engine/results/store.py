@@ -1,0 +1,128 @@
+"""Reads and writes results files, so that a crash or a second writer never damages one."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..errors import ChaosfecError, InputError
+from . import hdf5
+from .series import Series, by_experiment
+
+PathLike = str | os.PathLike[str]
+
+
+def read(path: PathLike) -> tuple[list[Series], int]:
+    """The series and their stream version. It needs no lock, since files are replaced whole."""
+    path = Path(os.path.expanduser(path))
+    try:
+        if path.exists() and not path.is_file():
+            kind = "a folder" if path.is_dir() else "a device or pipe"
+            raise InputError(f"is {kind}, not a results file. Name a file such as results.h5.")
+        with path.open("rb") as source:
+            return hdf5.decode(source)
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}). Check the path.") from None
+    except InputError as error:
+        raise InputError(f"{path} {error}") from None
+
+
+class Store:
+    """A results file that this process holds the lock on, and the runs it had then."""
+
+    def __init__(self, path: Path, name: str, series: list[Series], stream_version: int) -> None:
+        self.name, self.series = name, series
+        self._path, self._stream_version = path, stream_version
+
+    def save(self, more: Sequence[Series]) -> None:
+        """Writes the runs it had, and these."""
+        image = hdf5.encode(by_experiment([*self.series, *more]), self._stream_version)
+        temporary = _beside(self._path, "tmp")
+        try:
+            with temporary.open("xb") as file:
+                file.write(image)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # a new file, or a file system without modes
+                shutil.copymode(self._path, temporary)
+            _replace(temporary, self._path)
+        except OSError as error:
+            raise ChaosfecError(
+                f"Cannot save {self.name} ({error.strerror}). Its last good version, if any, is "
+                "intact. Free some space or restore the folder, then repeat the command."
+            ) from None
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+@contextmanager
+def locked(path: PathLike, stream_version: int) -> Iterator[Store]:
+    """Refuses, before any work, a file that is in use, not ours or not writable.
+
+    The operating system drops the lock when its holder dies, so none is ever stale.
+    """
+    from filelock import FileLock, Timeout
+
+    name, real = os.fspath(path), Path(os.path.realpath(os.path.expanduser(path)))
+    if os.path.exists(real) and not os.path.isfile(real):
+        read(name or ".")  # says what it is instead
+    if not os.path.isdir(real.parent) or name.endswith(("/", os.sep)):
+        raise InputError(f"Cannot write {name}: there is no such folder. Create it first.")
+    lock = FileLock(_beside(real, "lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"{name} is locked: another sweep or merge is writing it. "
+            "Wait for that, or use another file and merge the two."
+        ) from None
+    except OSError as error:
+        raise _unwritable(name, error.strerror) from None
+    try:
+        yield Store(real, name, _existing(real, name, stream_version), stream_version)
+    finally:
+        with suppress(OSError):
+            _beside(real, "lock").unlink()  # while it is held, so that no one else holds it
+        lock.release()
+
+
+def _existing(path: Path, name: str, stream_version: int) -> list[Series]:
+    temporary = _beside(path, "tmp")
+    try:
+        temporary.unlink(missing_ok=True)  # left by a writer that was killed
+        temporary.touch()
+        temporary.unlink()
+    except OSError as error:
+        raise _unwritable(name, error.strerror) from None
+    if not os.path.exists(path):
+        return []
+    series, found = read(name)
+    if not os.access(path, os.W_OK):
+        raise _unwritable(name, "it is read-only")
+    if found != stream_version:
+        raise InputError(
+            f"{name} holds runs of stream version {found}, which cannot be pooled with those of "
+            f"version {stream_version}. Use another file."
+        )
+    return series
+
+
+def _unwritable(name: str, cause: str | None) -> InputError:
+    return InputError(f"Cannot write {name} ({cause}). Choose another file or folder.")
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{path.name}.{suffix}")
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses to replace a file while a reader has it open, so this waits a little."""
+    for _ in range(25):
+        with suppress(PermissionError):
+            os.replace(source, target)
+            return
+        time.sleep(0.2)
+    os.replace(source, target)

@@ -1,0 +1,86 @@
+"""Sweeps: from a grid to results."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from ..backends.selection import Hardware
+from ..channels import Channel
+from ..checks import real_number
+from ..codes import DEFAULT_CODE, CodeLike
+from ..decoding import DEFAULT_DECODER
+from ..errors import InputError
+from ..grid import point_grid
+from ..intervals import DEFAULT_CONFIDENCE
+from ..point import Experiment
+from ..results import Results, store
+from ..stream import STREAM_VERSION
+from ..stream.window import DEFAULT_X0, Window
+from .cluster import cluster_workers
+from .session import Progress, Session, SweepError
+from .stop_rule import StopRule
+from .workers import Worker, local_workers
+
+__all__ = ["DEFAULT_BLOCKS", "DEFAULT_SEEDS", "SweepError", "sweep"]
+
+DEFAULT_BLOCKS = 10**6
+DEFAULT_SEEDS = 32
+
+
+def sweep(
+    *,
+    codes: Iterable[CodeLike] | CodeLike = DEFAULT_CODE,
+    decoders: Iterable[str] | str = DEFAULT_DECODER,
+    depths: Iterable[int] | int = 1,
+    channels: Iterable[Channel] | Channel | None = None,
+    blocks: int = DEFAULT_BLOCKS,
+    seeds: int = DEFAULT_SEEDS,
+    first_seed: int = 0,
+    x0: float = DEFAULT_X0,
+    jitter: float = 1.0,
+    min_errors: int | None = None,
+    precision: float | None = None,
+    max_seeds: int | None = None,
+    time_limit: float | None = None,
+    confidence: float = DEFAULT_CONFIDENCE,
+    gpu: bool = False,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    scheduler: Any = None,
+    out: store.PathLike | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Simulates every combination of codes, decoders, depths and channels, a run per seed.
+
+    The arguments are the options of `chaosfec sweep`; with none, this is the study's grid.
+    `time_limit` is in seconds, and `scheduler` is a Dask address or Client. With `out`, runs are
+    saved there as they finish, and those already there are not repeated. `progress` is called
+    often with the channel bits done and planned.
+
+    >>> import chaosfec
+    >>> results = sweep(channels=[chaosfec.Pwl(p=0.1, p2=0.2)], blocks=10**4, seeds=4)
+    >>> row = results.rows()[0]
+    >>> row["blocks"], row["bler_low"] < row["bler_exact"] < row["bler_high"]
+    (40000, True)
+    """
+    rule = StopRule.checked(first_seed, seeds, max_seeds, min_errors, precision, confidence)
+    window, hardware = Window(x0, jitter), Hardware(backend, gpu, threads, devices)
+    limit = math.inf if time_limit is None else real_number("time_limit", time_limit, 0, 1e9, "(]")
+    if scheduler is not None and (threads is not None or devices is not None):
+        raise InputError(
+            "threads and devices do not apply on a cluster. Set them when you start its workers."
+        )
+    points = point_grid(codes, decoders, depths, channels)
+    experiments = [Experiment(point, blocks, window) for point in points]
+    for experiment in experiments:
+        experiment.check_simulable()
+
+    def open_workers(unfinished: Sequence[Experiment]) -> AbstractContextManager[list[Worker]]:
+        if scheduler is None:
+            return local_workers(hardware, unfinished)
+        return cluster_workers(scheduler, hardware.backend)
+
+    with nullcontext() if out is None else store.locked(out, STREAM_VERSION) as file:
+        return Session(experiments, rule, file).run(open_workers, limit, progress)

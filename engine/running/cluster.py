@@ -1,0 +1,168 @@
+"""A Dask cluster as one worker. Dask places the batches, and repeats those of a lost worker."""
+
+import logging
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from ..backends.native import NativeBackend
+from ..backends.task import Task
+from ..errors import BackendError, InputError
+from ..stream import STREAM_VERSION
+from .workers import BatchLostError, Outcome, Worker
+
+_BATCH_SECONDS = 0.5  # long against what a task costs the client and the scheduler
+_CONNECT_SECONDS = 5
+_ANSWER_SECONDS = 20  # for a busy cluster to answer, or to replace the last of its workers
+_POLL_SECONDS = 1
+
+
+@contextmanager
+def cluster_workers(scheduler: Any, backend: str) -> Iterator[list[Worker]]:
+    """`scheduler` is an address, or a Client, which is left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise BackendError("A scheduler needs Dask; install chaosfec's dask extra.") from None
+    with ExitStack() as stack:
+        if isinstance(scheduler, str):
+            client = stack.enter_context(_connected(Client, scheduler))
+        elif isinstance(scheduler, Client) and not scheduler.asynchronous:
+            client = scheduler
+        else:
+            raise InputError(
+                f"scheduler must be an address or a synchronous Dask Client, not {scheduler!r}."
+            )
+        cluster = _Cluster(client, backend)
+        cluster.check_workers()
+        grain = 8 * NativeBackend.grain
+        yield [Worker("the Dask cluster", cluster.submit, cluster.threads, grain, _BATCH_SECONDS)]
+
+
+@contextmanager
+def _connected(client_class: Any, address: str) -> Iterator[Any]:
+    # We report failures ourselves, in a line, where Dask would log tracebacks.
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        try:
+            client = client_class(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except ValueError as error:
+            raise InputError(
+                f"{address!r} is not a scheduler's address ({error}). Write it as tcp://HOST:PORT."
+            ) from None
+        except (OSError, RuntimeError):
+            raise BackendError(
+                f"Cannot reach a Dask scheduler at {address} within {_CONNECT_SECONDS} s. "
+                "Check the address, and that `dask scheduler` is running."
+            ) from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=1)
+    finally:
+        logger.setLevel(level)
+
+
+class _Cluster:
+    def __init__(self, client: Any, backend: str) -> None:
+        self._client, self._backend = client, backend
+        self._threads = 0
+        self._asked = self._staffed = -float("inf")
+
+    def check_workers(self) -> None:
+        deadline = time.monotonic() + _CONNECT_SECONDS
+        while not self._ask(self._client.nthreads):
+            if time.monotonic() > deadline:
+                raise BackendError(
+                    "The Dask cluster has no workers. Start some with `dask worker ADDRESS`, or "
+                    "call client.wait_for_workers(1) first."
+                )
+            time.sleep(0.1)
+        self._staffed = time.monotonic()
+        answers = self._ask(self._client.run, _remote_entry(), STREAM_VERSION, on_error="ignore")
+        for address, problem in answers.items():
+            if problem:
+                raise BackendError(f"The Dask worker {address} {problem}.")
+
+    def threads(self) -> int:
+        if (now := time.monotonic()) > self._asked + _POLL_SECONDS:
+            self._asked, self._threads = now, sum(self._ask(self._client.nthreads).values())
+            if self._threads:
+                self._staffed = now
+            elif now > self._staffed + _ANSWER_SECONDS:
+                raise BackendError("The Dask cluster has no workers left. Start some more.")
+        return self._threads
+
+    def submit(self, batch: list[Task]) -> "_Future":
+        # As bytes, so that neither the scheduler nor a worker has to import us to receive it.
+        payload = pickle.dumps((self._backend, batch))
+        try:
+            return _Future(
+                self._client.submit(_remote_entry(), STREAM_VERSION, payload, pure=False)
+            )
+        except Exception as error:
+            raise _lost(error) from None
+
+    def _ask(self, method: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        try:
+            return method(*arguments, callback_timeout=_ANSWER_SECONDS, **options)
+        except Exception as error:  # Dask has many kinds for a connection that is gone
+            raise _lost(error) from None
+
+
+class _Future:
+    """A Dask future whose failures are BackendErrors."""
+
+    def __init__(self, future: Any) -> None:
+        self._future = future
+
+    def add_done_callback(self, callback: Callable[["_Future"], None]) -> None:
+        self._future.add_done_callback(lambda _: callback(self))
+
+    def cancel(self) -> None:
+        self._future.release()  # unlike its cancel(), this does not wait for the scheduler
+
+    def result(self) -> Outcome:
+        try:
+            outcome: Outcome | str = self._future.result(timeout=_CONNECT_SECONDS)
+        except TimeoutError:  # its worker died between finishing and handing over
+            raise BatchLostError from None
+        except Exception as error:
+            raise BackendError(f"a task was lost ({type(error).__name__}: {error})") from None
+        finally:
+            self._future.release()
+        if isinstance(outcome, str):
+            raise BackendError(f"a worker {outcome}")
+        return outcome
+
+
+def _lost(error: Exception) -> BackendError:
+    return BackendError(
+        f"The Dask scheduler does not answer ({type(error).__name__}). Check that it is running."
+    )
+
+
+def _remote_entry() -> Callable[..., Any]:
+    """A nested function travels by value. One that went by name would hang a worker without us."""
+
+    def chaosfec_batch(stream_version: int, payload: bytes | None = None) -> Any:
+        """The batch's outcome, or else words on what is wrong with this worker."""
+        from importlib import import_module
+
+        try:
+            theirs = import_module("chaosfec.stream").STREAM_VERSION
+        except ImportError as error:
+            return f"cannot import chaosfec ({error}); install it there"
+        if theirs != stream_version:
+            return (
+                f"has stream version {theirs}, not {stream_version}; "
+                "install the same chaosfec everywhere"
+            )
+        return payload and import_module("chaosfec.running.remote").run_payload(payload)
+
+    return chaosfec_batch

@@ -1,0 +1,143 @@
+"""One sweep from start to end: resumes from a file, runs what is missing, and keeps saving."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+
+from ..errors import ChaosfecError
+from ..notices import notices
+from ..point import Experiment
+from ..results.collection import Results, listing
+from ..results.series import check_run_count
+from ..results.store import Store
+from .driver import drive
+from .plan import Plan
+from .stop_rule import StopRule
+from .workers import Worker
+
+Progress = Callable[[float, float], None]
+OpenWorkers = Callable[[Sequence[Experiment]], AbstractContextManager[list[Worker]]]
+
+_SAVE_SECONDS = 2.0
+_WORK_PER_SAVE = 25  # so that saving takes 4% of the time at most
+
+
+class SweepError(ChaosfecError):
+    """A sweep could not go on. `results` holds the runs that it had finished."""
+
+    def __init__(self, message: str, results: Results) -> None:
+        super().__init__(message)
+        self.results = results
+
+
+class Session:
+    def __init__(self, experiments: list[Experiment], rule: StopRule, store: Store | None) -> None:
+        self._experiments, self._rule, self._store = experiments, rule, store
+        stored = store.series if store else []
+        self._check_room(stored_runs=sum(map(len, stored)))
+        self._plan = Plan(experiments, stored, rule)
+        self._saved_runs = 0
+        self._next_save = time.monotonic() + _SAVE_SECONDS
+
+    def run(
+        self, open_workers: OpenWorkers, time_limit: float, progress: Progress | None
+    ) -> Results:
+        plan = self._plan
+        unfinished = [e for e, account in plan.accounts.items() if account.missing]
+        self._announce(unfinished)
+        if not unfinished:
+            return self._results("Nothing new to compute", timed_out=False)
+
+        def tick() -> None:
+            if progress:
+                progress(plan.done_bits, plan.planned_bits)
+            if time.monotonic() >= self._next_save:
+                self._save()
+
+        with open_workers(unfinished) as workers:
+            start = time.monotonic()
+            try:
+                try:
+                    backends = drive(plan, workers, start + time_limit, tick)
+                    seconds = max(time.monotonic() - start, 1e-6)
+                finally:
+                    self._save()
+                tick()
+            except ChaosfecError as error:
+                raise SweepError(str(error), self._results("", timed_out=False)) from None
+            except KeyboardInterrupt:
+                if self._store:
+                    notices.warning(
+                        "Saved %s new runs in %s. Repeat the command to go on.",
+                        f"{self._saved_runs:,}",
+                        self._store.name,
+                    )
+                raise
+        names = ", ".join(worker.name for worker in workers)
+        return self._results(
+            f"{' and '.join(sorted(backends)) or 'No work'} on {names}: "
+            f"{bits_text(plan.done_bits)} in {seconds:.2f} s, "
+            f"{bits_text(plan.done_bits / seconds)}/s",
+            timed_out=True,
+        )
+
+    def _check_room(self, stored_runs: int) -> None:
+        rule, wanted = self._rule, set(self._experiments)
+        reusable = sum(
+            len(series.within(rule.first_seed, rule.max_seeds))
+            for series in (self._store.series if self._store else [])
+            if series.experiment in wanted
+        )
+        try:
+            check_run_count(stored_runs - reusable + len(wanted) * rule.max_seeds)
+        except ChaosfecError as error:
+            cap = f" It counts max_seeds = {rule.max_seeds:,} a point." if rule.has_target else ""
+            raise type(error)(f"{error}{cap}") from None
+
+    def _announce(self, unfinished: list[Experiment]) -> None:
+        reused = sum(len(account.asked_for) for account in self._plan.accounts.values())
+        if reused and self._store:
+            missing = sum(account.missing for account in self._plan.accounts.values())
+            notices.info(
+                "Reusing %s runs from %s; %s to go.",
+                f"{reused:,}",
+                self._store.name,
+                f"{missing:,}",
+            )
+        if hopeless := [e.point for e in unfinished if self._rule.out_of_reach(e)]:
+            notices.warning(
+                "By theory the target is out of reach within %s seeds at: %s. "
+                "Raise blocks or max_seeds, or use the exact value.",
+                f"{self._rule.max_seeds:,}",
+                listing(hopeless),
+            )
+
+    def _save(self) -> None:
+        accounts = self._plan.accounts.values()
+        runs, start = sum(account.new_runs for account in accounts), time.monotonic()
+        if self._store and runs > self._saved_runs:
+            self._store.save([account.series for account in accounts])
+            self._saved_runs = runs
+        end = time.monotonic()
+        self._next_save = end + max(_SAVE_SECONDS, _WORK_PER_SAVE * (end - start))
+
+    def _results(self, summary: str, timed_out: bool) -> Results:
+        accounts = self._plan.accounts
+        caps = {
+            experiment: "time_limit" if account.missing else "max_seeds"
+            for experiment, account in accounts.items()
+            if account.hit_max_seeds or (timed_out and account.missing)
+        }
+        # A stored series may carry another name for the same code.
+        series = [replace(accounts[e].asked_for, experiment=e) for e in self._experiments]
+        series = [part for part in series if len(part)]
+        if self._store and series:
+            summary += f"; results in {self._store.name}"
+        return Results(series, confidence=self._rule.confidence, summary=f"{summary}.", _caps=caps)
+
+
+def bits_text(bits: float) -> str:
+    power = min(int(math.log10(max(bits, 1))) // 3, 5)
+    return f"{bits / 1000**power:.4g} {['', 'k', 'M', 'G', 'T', 'P'][power]}bit"

@@ -1,0 +1,66 @@
+"""Whatever takes batches of tasks: the CPU's threads, one GPU, or a cluster."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..arrays import Integers
+from ..backends.selection import Hardware, open_backends
+from ..backends.task import Backend, Task
+from ..point import Experiment
+from ..results.series import Origin
+from ..version import __version__
+
+Outcome = tuple[list[Integers], float, Origin]  # each task's sums, the seconds, and from where
+
+BATCHES_PER_THREAD = 2  # one at work, and one waiting so that the thread never idles
+_LOCAL_BATCH_SECONDS = 0.05
+
+
+class BatchLostError(Exception):
+    """A batch has to be done again, through no fault of the worker."""
+
+
+@dataclass(eq=False)
+class Worker:
+    name: str
+    submit: Callable[[list[Task]], Any]  # gives a future of an Outcome
+    threads: Callable[[], int]  # asked often, since a cluster grows and shrinks
+    grain: int
+    batch_seconds: float
+    in_flight: int = 0
+    steps_per_second: float = 0.0
+
+    @property
+    def has_room(self) -> bool:
+        return self.in_flight < BATCHES_PER_THREAD * self.threads()
+
+
+def run_batch(backend: Backend, batch: list[Task]) -> Outcome:
+    start = time.perf_counter()
+    sums = backend.count(batch)
+    return sums, time.perf_counter() - start, Origin(__version__, backend.name, backend.device)
+
+
+def _submit(pool: ThreadPoolExecutor, backend: Backend, batch: list[Task]) -> Future[Outcome]:
+    return pool.submit(run_batch, backend, batch)
+
+
+@contextmanager
+def local_workers(hardware: Hardware, experiments: Sequence[Experiment]) -> Iterator[list[Worker]]:
+    with ExitStack() as stack:
+        workers = []
+        for backend in open_backends(hardware, experiments):
+            threads = hardware.threads_for(backend)
+            pool = ThreadPoolExecutor(threads, "chaosfec")
+            stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+            is_gpu = backend.name == "cuda"
+            name = backend.device if is_gpu else f"{threads} thread{'s' * (threads > 1)}"
+            submit = partial(_submit, pool, backend)
+            constant = partial(int, threads)
+            workers.append(Worker(name, submit, constant, backend.grain, _LOCAL_BATCH_SECONDS))
+        yield workers
