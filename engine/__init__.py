@@ -1,1 +1,39 @@
+"""Error rates of short linear codes on noisy and bursty channels, simulated and exact.
 
+The names in `__all__` are the public API. The modules behind them are not.
+"""
+
+from .chain import decode, draw_errors, encode, explain
+from .channels import GilbertElliott, Pwl, Tent
+from .codes import Code, code
+from .errors import ChaosfecError, InputError
+from .exact import theory
+from .health import doctor
+from .plots import plot
+from .results import Results, load, merge
+from .running import SweepError, sweep
+from .study import reproduce
+from .version import __version__ as __version__
+
+__all__ = [
+    "ChaosfecError",
+    "Code",
+    "GilbertElliott",
+    "InputError",
+    "Pwl",
+    "Results",
+    "SweepError",
+    "Tent",
+    "code",
+    "decode",
+    "doctor",
+    "draw_errors",
+    "encode",
+    "explain",
+    "load",
+    "merge",
+    "plot",
+    "reproduce",
+    "sweep",
+    "theory",
+]

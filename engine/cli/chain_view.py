@@ -1,0 +1,73 @@
+"""The text of `explain`."""
+
+import textwrap
+from collections.abc import Iterator
+
+from ..arrays import Bits
+from ..chain import Chain
+from ..channels import Channel
+from ..code_tables import bit_string, position_names
+from ..point import Point
+from .tables import WIDTH, wrapped
+
+_MARGIN, _CELL = 13, 7
+_BAND = (WIDTH - _MARGIN) // _CELL  # bits on a line
+
+
+def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Iterator[str]:
+    yield from textwrap.wrap(f"{point}, seed {seed}", WIDTH)
+    yield f"Messages come from {source}. [ ] marks a flipped or wrong bit."
+    if point.channel.orbits == 1:
+        yield f"A bit is flipped where the orbit is {1 - point.channel.model.mean_error:.12g} or more."
+    else:
+        yield "The first orbit picks the state, and the second the errors within it."
+    for block in range(len(chain.errors)):
+        yield ""
+        yield f"Block {block + 1}"
+        yield from _block_lines(chain, block)
+    yield ""
+    yield from wrapped(f"{counter} {count}" for counter, count in chain.counts().items())
+
+
+def _block_lines(chain: Chain, block: int) -> Iterator[str]:
+    decoded, sent, errors = chain.decoded, chain.codewords[block], chain.errors[block]
+    wrong = decoded.words[block] ^ sent
+    orbits = chain.orbits[block].T
+    stages = {
+        "": [f"b{position + 1} " for position in range(len(sent))],
+        "codeword": _marked(sent, 0 * sent),
+        # Cut off, not rounded, so that a value just below the threshold stays below it.
+        **{
+            f"orbit {i + 1}" if len(orbits) > 1 else "orbit": [f"{x:.12f}"[:6] for x in orbit]
+            for i, orbit in enumerate(orbits)
+        },
+        "errors": _marked(errors, errors),
+        "received": _marked(chain.received[block], errors),
+        "decoded": _marked(decoded.words[block], wrong),
+    }
+    yield from _line("message", bit_string(chain.messages[block]))
+    for start in range(0, len(sent), _BAND):
+        for name, cells in stages.items():
+            band = "".join(cell.rjust(_CELL) for cell in cells[start : start + _BAND])
+            yield f"  {name:{_MARGIN - 2}}{band}".rstrip()
+    yield from _line("syndrome", bit_string(decoded.syndromes[block]) or "none")
+    yield from _line("correction", position_names(decoded.corrections[block]) or "none")
+    yield from _line("outcome", _outcome(errors, wrong, bool(decoded.flagged[block])))
+
+
+def _marked(bits: Bits, marks: Bits) -> list[str]:
+    return [f"[{bit}]" if mark else f"{bit} " for bit, mark in zip(bits, marks, strict=True)]
+
+
+def _line(name: str, text: str) -> list[str]:
+    first = f"  {name:{_MARGIN - 1}}"
+    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
+
+
+def _outcome(errors: Bits, wrong: Bits, flagged: bool) -> str:
+    if not wrong.any():
+        return "corrected" if errors.any() else "no errors"
+    count = int(wrong.sum())
+    return (
+        f"{'flagged' if flagged else 'wrong and undetected'}: {count} bit{'s' * (count > 1)} wrong"
+    )

@@ -1,0 +1,106 @@
+"""Looking at seeds: how runs scatter, and how their pooled estimate closes in on the exact value.
+
+Points differ by orders of magnitude, so both plots divide by each point's exact rate.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..intervals import estimate, trials_per_block
+from ..point import Row
+from ..rates import RATES, Rate
+from ..results.series import Series
+from . import labels
+from .style import COLOURS, GREY, Look, add_legend, legend_entry, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_POINTS = 40
+_DOTS = 200  # seeds drawn one by one, for each point
+_STEPS = 200
+
+
+def draw_spread(ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate) -> None:
+    index = RATES.index(rate)
+    shown, names, reference = _against_reference(ax, series, rows, rate)
+    ratios = [
+        part.sums[:, index]
+        / (part.experiment.blocks * trials_per_block(part.experiment)[index])
+        / by
+        for part, by in shown
+    ]
+    for level, values in enumerate(ratios):
+        dots = values[:_DOTS]
+        offsets = 0.5 * (np.arange(len(dots)) * 0.618 % 1 - 0.5)
+        ax.plot(dots, level + offsets, ".", color=COLOURS[0], markersize=2.5, alpha=0.6)
+    lowest, low, high, highest = np.array([np.percentile(r, [0, 25, 75, 100]) for r in ratios]).T
+    levels = np.arange(len(ratios))
+    ax.hlines(levels, lowest, highest, color=GREY, linewidth=0.7)
+    ax.barh(levels, high - low, 0.6, low, fill=False, edgecolor=GREY, linewidth=0.9)
+    ax.use_sticky_edges = False
+    ax.axvline(1, color=COLOURS[1], linewidth=1.2)
+    ax.set_yticks(levels, [plain(name) for name in names], fontsize=8 if len(names) < 25 else 6.5)
+    ax.set(ylim=(len(names) - 0.3, -0.7), xlabel=f"{rate.title} of a seed / {reference}")
+    ax.locator_params(axis="x", nbins=6)
+    many = max(map(len, ratios)) > _DOTS
+    dot_label = f"the first {_DOTS} seeds" if many else "a seed"
+    add_legend(
+        ax,
+        [
+            legend_entry(dot_label, color=COLOURS[0], marker=".", linestyle=""),
+            legend_entry("quartiles and range", color=GREY, marker="s", mfc="none", ms=7, lw=0.7),
+            legend_entry(reference, color=COLOURS[1]),
+        ],
+    )
+
+
+def draw_convergence(
+    ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate, confidence: float
+) -> None:
+    index = RATES.index(rate)
+    shown, names, reference = _against_reference(ax, series, rows, rate)
+    entries = []
+    for number, ((part, by), name) in enumerate(zip(shown, names, strict=True)):
+        seeds = np.unique(np.geomspace(1, len(part), _STEPS).round().astype(int))
+        totals = np.add.reduceat(part.sums, [0, *seeds[:-1]], dtype=float).cumsum(axis=0)
+        found = estimate(part.experiment, seeds, totals, confidence)
+        value, low, high = (array[:, index] / by for array in (found.value, found.low, found.high))
+        look = Look.numbered(number)
+        style: dict[str, Any] = {
+            "color": look.colour,
+            "linestyle": look.line,
+            "marker": "o" * (len(seeds) == 1),
+        }
+        ax.plot(seeds, value, linewidth=1.1, **style)
+        ax.fill_between(seeds, low, high, color=look.colour, alpha=0.2 / len(shown) ** 0.6, lw=0)
+        entries.append(legend_entry(name or "estimate", **style))
+    ax.axhline(1, color=GREY, linestyle=":", linewidth=1.2)
+    entries.append(legend_entry(reference, color=GREY, linestyle=":"))
+    entries.append(legend_entry(f"{100 * confidence:g}% interval", color=GREY, lw=7, alpha=0.25))
+    ax.set(xscale="log", xlabel="Seeds pooled", ylabel=f"{rate.title} / {reference}")
+    add_legend(ax, entries)
+
+
+def _against_reference(
+    ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate
+) -> tuple[list[tuple[Series, float]], list[str], str]:
+    """Each series with what to divide it by, their names, and the divisor's. Sets the title."""
+    if len(rows) > MAX_POINTS:
+        raise InputError(
+            f"These results have {len(rows)} points, and a plot of seeds shows up to {MAX_POINTS}. "
+            "Sweep a smaller grid into a file of its own."
+        )
+    is_exact = all(row[f"{rate.name}_exact"] is not None for row in rows)
+    column = f"{rate.name}_exact" if is_exact else rate.name
+    kept = [(part, row) for part, row in zip(series, rows, strict=True) if row[column]]
+    if not kept:
+        raise InputError(f"{rate.name} is 0 at every point. Choose another --rate.")
+    rows = [row for _, row in kept]
+    ax.set_title(labels.title(rows, []), fontsize=10)
+    names = [labels.describe(row, labels.varying(rows, labels.COLUMNS)) for row in rows]
+    shown = [(part, float(row[column] or 0)) for part, row in kept]
+    return shown, names, "exact value" if is_exact else "pooled estimate"

@@ -1,0 +1,43 @@
+"""Reproduces the study that chaosfec starts from. docs/study.md tells its story."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..export import write_csv
+from ..grid import channel_grid
+from ..plots.style import save_figure
+from ..point import Row
+from ..results.store import PathLike
+from ..running import sweep
+from .comparison import Comparison
+from .figures import figure_1, figure_2
+from .report import report
+
+DEFAULT_STUDY_SEEDS = 4
+OUTPUTS = ("report.md", "points.csv", "figure1.png", "figure2.png")
+
+
+def reproduce(out: PathLike, *, seeds: int = DEFAULT_STUDY_SEEDS, **options: Any) -> list[Row]:
+    """Writes the study's tables and figures into a folder, and returns the rows of points.csv.
+
+    `options` go to `sweep`: for instance `blocks`, `gpu`, `backend` or `threads`.
+    """
+    folder = Path(out).expanduser()
+    report_file, points_file, *figure_files = (folder / name for name in OUTPUTS)
+    channels = channel_grid()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        simulated = sweep(channels=channels, seeds=seeds, **options).rows()
+        comparison = Comparison(dict(zip(channels, simulated, strict=True)))
+        report_file.write_text(report(comparison), "utf-8")
+        write_csv(comparison.rows, table := io.StringIO())
+        points_file.write_text(table.getvalue(), "utf-8")
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {folder} ({error.strerror}). Choose another folder."
+        ) from None
+    for draw, path in zip((figure_1, figure_2), figure_files, strict=True):
+        save_figure(draw(comparison.rows), path)
+    return comparison.rows

@@ -1,0 +1,81 @@
+"""Sets the study's figures beside their replay, our simulation and the exact values."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+from ..channels import Channel, Pwl, Tent
+from ..codes import DEFAULT_CODE, code
+from ..decoding import DEFAULT_DECODER
+from ..exact import exact_rate
+from ..point import Point, Row
+from .published import Printed, printed_figures
+from .replay import BLOCKS, Replay, replay
+
+STUDY_RATES = ("raw_ber", "coded_ber", "bler")
+_ROUNDING = 2e-6  # six printed decimals, some cut off and not rounded, of float32 arithmetic
+_HAMMING = code(DEFAULT_CODE)
+
+
+def channel_at(p: float, p2: float | None) -> Channel:
+    return Tent(p) if p2 is None else Pwl(p, p2)
+
+
+def channel_name(p2: float | None) -> str:
+    return "memoryless" if p2 is None else f"Markov, p2 = {p2:g}"
+
+
+def exact(channel: Channel, rate: str) -> float:
+    value = exact_rate(Point(_HAMMING, DEFAULT_DECODER, 1, channel), rate)
+    assert value is not None  # Hamming(7,4) is far within the limits
+    return value
+
+
+@dataclass(frozen=True)
+class Comparison:
+    simulated: dict[Channel, Row]
+
+    @cached_property
+    def printed(self) -> list[Printed]:
+        return printed_figures()
+
+    @cached_property
+    def replays(self) -> dict[Channel, Replay]:
+        return {channel: replay(**channel.parameters) for channel in self.simulated}
+
+    def recomputed(self, channel: Channel, quantity: str) -> float:
+        """What the study's program gives for a quantity that it printed."""
+        found = self.replays[channel]
+        return float(
+            (
+                asdict(found)
+                | {
+                    "raw_ber": found.channel_errors / (7 * BLOCKS),
+                    "coded_ber": found.coded_bit_errors / (7 * BLOCKS),
+                    "bler": found.block_errors / BLOCKS,
+                    "bler_theory": exact(channel, "bler"),
+                }
+            )[quantity]
+        )
+
+    def is_misprint(self, figure: Printed) -> bool:
+        return (
+            abs(float(figure.text) - self.recomputed(figure.channel, figure.quantity)) > _ROUNDING
+        )
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The rows of points.csv."""
+        published = {(f.channel, f.quantity): float(f.text) for f in self.printed}
+        return [
+            {
+                **{name: row[name] for name in ("channel", "p", "p2")},
+                "rate": rate,
+                "published": published[channel, rate],
+                "replayed": self.recomputed(channel, rate),
+                "simulated": row[rate],
+                **{name: row[f"{rate}_{name}"] for name in ("low", "high", "exact")},
+                "period": self.replays[channel].period,
+            }
+            for channel, row in self.simulated.items()
+            for rate in STUDY_RATES
+        ]
