@@ -18,7 +18,7 @@ def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Itera
     yield from textwrap.wrap(f"{point}, seed {seed}", WIDTH)
     yield f"Messages come from {source}. [ ] marks a flipped or wrong bit."
     if point.channel.orbits == 1:
-        yield f"A bit is flipped where the orbit is {1 - point.channel.model.mean_error:.12g} or more."
+        yield f"A bit flips where the orbit is {1 - point.channel.model.mean_error:.12g} or more."
     else:
         yield "The first orbit picks the state, and the second the errors within it."
     for block in range(len(chain.errors)):

@@ -1,0 +1,43 @@
+"""python -m benchmarks [PART ...]: prints Markdown tables."""
+
+import argparse
+import platform
+
+import numpy as np
+
+from chaosfec.backends.cpu import available_threads, cpu_name
+
+from . import calibration, cluster, machine_code, overheads, throughput
+
+PARTS = {
+    "peers": throughput.backends_and_peers,
+    "shapes": throughput.shapes_of_work,
+    "codes": throughput.other_codes,
+    "start-up": overheads.start_up,
+    "memory": overheads.memory,
+    "files": overheads.large_files,
+    "dask": cluster.dask_cluster,
+    "machine-code": machine_code.report,
+    "calibration": calibration.report,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default, all")
+    parser.add_argument("--rounds", type=int, default=9, help="times each job is timed")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    print(
+        f"{cpu_name()}, {available_threads()} cores, "
+        f"Python {platform.python_version()}, NumPy {np.__version__}"
+    )
+    for name in arguments.parts or PARTS:
+        try:
+            PARTS[name](arguments.rounds)
+        except ModuleNotFoundError as error:
+            print(f"\nSkipped {name}: {error}. Install the extras benchmark and cuda13.")
+
+
+main()

@@ -1,0 +1,128 @@
+"""How often the nominal 95% intervals hold the exact value, over repeats with seeds of their own."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import chaosfec
+from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec.exact import exact_rates
+from chaosfec.intervals import clopper_pearson, estimate, trials_per_block
+from chaosfec.rates import BLER, RATE_NAMES
+from chaosfec.results.collection import series_of
+
+from .timing import print_table
+
+REPEATS = 4000
+PLENTY = 1000  # errors over their design effect
+_RUNS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    channel: Any
+    blocks: int
+    seeds: int = 1
+    code: str = "hamming:7,4"
+    decoder: str = "bounded"
+    depth: int = 1
+    most_repeats: int = REPEATS
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Each array has a value per rate."""
+
+    repeats: int
+    ours: NDArray[np.float64]
+    binomial: NDArray[np.float64]
+    plentiful: NDArray[np.bool_]
+    block_errors: float  # expected in a repeat
+
+    @property
+    def holds(self) -> bool:
+        """At least 94%, and at most 97% for plentiful errors, to within three standard errors."""
+        low, high = (3 * math.sqrt(q * (1 - q) / self.repeats) for q in (0.94, 0.97))
+        return bool(
+            (self.ours >= 0.94 - low).all() and (self.ours[self.plentiful] <= 0.97 + high).all()
+        )
+
+
+CASES = (
+    Case("independent, plenty", Tent(0.1), 20_000),
+    Case("independent, 32 seeds", Tent(0.1), 2000, seeds=32),
+    Case("independent, 100,000 seeds", Tent(0.1), 1, seeds=100_000, most_repeats=1000),
+    Case("independent, few errors", Tent(0.002), 50_000),
+    Case("independent, hardly any", Tent(1e-4), 50_000),
+    Case("independent, 5 blocks", Tent(0.2), 5),
+    Case("nearly every block fails", Tent(0.2), 3000, code="parity:30", decoder="detect"),
+    Case("bursts of 15, 2 expected", Pwl(1e-4, 1 / 15), 43_000),
+    Case("bursts of 15, 5 expected", Pwl(1e-4, 1 / 15), 107_000),
+    Case("bursts of 15, 20 expected", Pwl(1e-3, 1 / 15), 43_000),
+    Case("bursts of 15, 200 expected", Pwl(1e-2, 1 / 15), 43_000),
+    Case("bursts of 10, plenty", Pwl(0.1, 0.1), 10_000, seeds=8),
+    Case("bursts of 1,000, 4 expected", Pwl(4e-3, 1e-3), 150_000),
+    Case("bursts of 1,000, 100 expected", Pwl(0.1, 1e-3), 150_000),
+    Case("bursts longer than a trajectory", Pwl(0.05, 1e-5), 10_000),
+    Case("one block a seed, bursts", Pwl(0.1, 0.05), 1, seeds=40),
+    Case("negative correlation", Pwl(0.4, 0.9), 20_000),
+    Case("depth 16, bursts of 10", Pwl(0.01, 0.1), 20_000, depth=16),
+    Case("depth 256, two frames", Pwl(0.1, 0.01), 512, depth=256),
+    Case("SECDED, rare silent failures", Pwl(1e-3, 0.7), 5000, code="secded:72,64"),
+    Case("SECDED, plenty", Pwl(0.02, 0.3), 30_000, code="secded:72,64"),
+    Case("Golay, matched", Pwl(0.02, 0.3), 5000, code="golay:23,12", decoder="matched"),
+    Case("Gilbert-Elliott, plenty", GilbertElliott(0.02, 0.1, 0.01, 0.4), 50_000),
+    Case("Gilbert-Elliott, long mild fades", GilbertElliott(1e-3, 2e-3, 0, 0.03), 300_000),
+    Case("Gilbert-Elliott, rare storms", GilbertElliott(2e-6, 2e-3, 0.01, 0.5), 100_000),
+)
+
+
+def coverage(case: Case, repeats: int) -> Coverage:
+    """Repeat i pools the seeds from i * case.seeds on."""
+    at_once, pooled = max(1, _RUNS_AT_ONCE // case.seeds), []
+    for first in range(0, repeats, at_once):
+        count = min(at_once, repeats - first)
+        results = chaosfec.sweep(
+            codes=case.code,
+            decoders=case.decoder,
+            depths=case.depth,
+            channels=case.channel,
+            blocks=case.blocks,
+            first_seed=first * case.seeds,
+            seeds=count * case.seeds,
+        )
+        (series,) = series_of(results)
+        pooled.append(series.sums.reshape(count, case.seeds, -1).sum(axis=1, dtype=float))
+    sums, experiment = np.concatenate(pooled), series.experiment
+    counts = sums[:, : len(RATE_NAMES)]
+    exact = np.array(exact_rates(experiment.point))
+    trials = case.seeds * case.blocks * trials_per_block(experiment)
+    found = estimate(experiment, case.seeds, sums, 0.95)
+    ours, binomial = (
+        ((low <= exact) & (exact <= high)).mean(axis=0)
+        for low, high in [(found.low, found.high), clopper_pearson(counts, trials, 0.95)]
+    )
+    rarer = trials * np.minimum(exact, 1 - exact)
+    plentiful = (rarer >= PLENTY) & (rarer**2 >= PLENTY * counts.var(axis=0))
+    return Coverage(repeats, ours, binomial, plentiful, float(exact[BLER] * trials[BLER]))
+
+
+def report(rounds: int) -> None:
+    rows = []
+    for case in CASES:
+        found = coverage(case, case.most_repeats)
+        shares = [
+            f"{100 * s:.1f}{'*' * bool(p)}"
+            for s, p in zip(found.ours, found.plentiful, strict=True)
+        ]
+        binomial = [f"{100 * found.binomial[index]:.1f}" for index in (0, BLER)]
+        verdict = "met" if found.holds else "MISSED"
+        rows.append(
+            [case.name, f"{found.block_errors:,.3g}", *shares, " / ".join(binomial), verdict]
+        )
+    header = ["case", "block errors", *RATE_NAMES, "binomial: raw_ber / bler", ""]
+    print_table("Coverage of 95% intervals, in percent (* errors are plentiful)", header, rows)

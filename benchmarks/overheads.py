@@ -1,0 +1,92 @@
+"""What whole commands cost in time and memory, each measured in a process of its own."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from .throughput import working_backends
+from .timing import print_table, print_targets, target
+
+_CHAOSFEC = [sys.executable, str(Path(__file__).parent.parent / "cli.py")]
+_TENT = ["--channel", "tent", "--p", "0.1"]
+_RESAVE = """
+import chaosfec, time
+results = chaosfec.load("results.h5")
+start = time.perf_counter()
+results.save("copy.h5")
+open("seconds", "w").write(str(time.perf_counter() - start))
+"""
+
+
+def cost(command: list[str], folder: str | None = None, **environment: str) -> tuple[float, float]:
+    """Seconds, and peak megabytes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        start = time.perf_counter()
+        quiet = subprocess.DEVNULL
+        with subprocess.Popen(
+            command, cwd=folder or scratch, env=os.environ | environment, stdout=quiet, stderr=quiet
+        ) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise RuntimeError(f"{command} failed")
+        unit = 1 if sys.platform == "darwin" else 1024
+        return time.perf_counter() - start, usage.ru_maxrss * unit / 1e6
+
+
+def start_up(rounds: int) -> None:
+    imports = [sys.executable, "-c", "import numpy, h5py, typer"]
+    tiny = [*_CHAOSFEC, "sweep", "--blocks", "1000", "--seeds", "1"]
+    with tempfile.TemporaryDirectory() as cache:
+        cold = cost([*tiny, *_TENT], CHAOSFEC_CACHE=cache)[0]
+        warm = cost([*tiny, "--channel", "tent", "--p", "0.23"], CHAOSFEC_CACHE=cache)[0]
+        libraries = len(os.listdir(cache))
+    cost(tiny)
+    ratio = median(cost(tiny)[0] / cost(imports)[0] for _ in range(rounds))
+    rows = [
+        target(
+            "a tiny sweep of 30 points / importing NumPy, h5py and Typer", ratio, 3, at_most=True
+        ),
+        target("first compile, s", cold - warm, 3, at_most=True),
+        target("kernels compiled for two values of p", libraries, 1, at_most=True),
+    ]
+    for decoder in ("bounded", "complete"):
+        seconds, megabytes = cost([*tiny, *_TENT, "--code", "bch:63,39", "--decoder", decoder])
+        rows.append(target(f"a tiny sweep of bch:63,39, {decoder}, s", seconds, 10, at_most=True))
+        rows.append(target("its peak memory, MB", megabytes, 1000, at_most=True))
+    print_targets("Start-up", rows)
+
+
+def memory(rounds: int) -> None:
+    rows = []
+    for backend in working_backends():
+        command = [*_CHAOSFEC, "sweep", *_TENT, "--seeds", "1", "--backend", backend, "--blocks"]
+        small, large = (cost([*command, blocks])[1] for blocks in ("1e7", "1e9"))
+        rows.append(target(f"{backend}, 1e9 blocks, MB", large, 250, at_most=True))
+        rows.append(target(f"{backend}, 1e9 blocks / 1e7 blocks", large / small, 1.1, at_most=True))
+    print_targets("Peak memory", rows)
+
+
+def large_files(rounds: int) -> None:
+    rows = []
+    for runs in (10**5, 10**6, 10**7):
+        with tempfile.TemporaryDirectory() as folder:
+            sweep = cost(
+                [*_CHAOSFEC, "sweep", *_TENT, "--blocks", "64", "--seeds", str(runs)], folder
+            )
+            show = cost([*_CHAOSFEC, "show", "results.h5"], folder)
+            cost([sys.executable, "-c", _RESAVE], folder)
+            save = float(Path(folder, "seconds").read_text())
+            size = Path(folder, "results.h5").stat().st_size / 1e6
+        figures = [
+            f"{size:.0f}",
+            f"{save:.2f}",
+            *(f"{s:.1f} s, {mb:.0f} MB" for s, mb in (sweep, show)),
+        ]
+        rows.append([f"{runs:,}", *figures])
+    print_table(
+        "Large files, 64 blocks a run", ["runs", "file, MB", "save, s", "sweep", "show"], rows
+    )

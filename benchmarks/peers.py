@@ -1,0 +1,97 @@
+"""Other ways to do the same job, each checked for the right error rate every time it runs."""
+
+import ctypes
+import math
+from pathlib import Path
+
+import numpy as np
+
+import chaosfec
+from chaosfec.backends.compiler import find_compiler, load_library, target_flags
+from chaosfec.backends.kernel_inputs import run_rows
+from chaosfec.backends.kernel_source import with_includes
+from chaosfec.backends.task import Task
+from chaosfec.point import Experiment, Point
+
+from .timing import Job
+
+HAMMING = "hamming:7,4"
+_HERE = Path(__file__).parent
+
+
+def tight_numpy(p: float) -> Job:
+    """Float32 uniforms, packed into bytes, counted, and decoded once at the end."""
+    rng, batch, batches = np.random.default_rng(1), 2**14, 128
+    patterns = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)[:, :7]
+    fails = chaosfec.decode(HAMMING, patterns).messages.any(axis=1)
+    # Drawing an eighth bit and ignoring it is quicker than packing rows of seven.
+    uniforms, exact = np.empty(8 * batch, np.float32), _message_error_rate(HAMMING, p)
+
+    def job() -> float:
+        seen = np.zeros(256, np.int64)
+        for _ in range(batches):
+            flips = rng.random(dtype=np.float32, out=uniforms) < np.float32(p)
+            seen += np.bincount(np.packbits(flips), minlength=256)
+        _check("NumPy", int(seen @ fails), batch * batches, exact)
+        return 7 * batch * batches
+
+    return job
+
+
+def komm_table(spec: str, p: float) -> Job:
+    """komm's syndrome table, on the all-zero codeword. It is a complete decoder."""
+    import komm
+
+    ours = chaosfec.code(spec)
+    decoder = komm.SyndromeTableDecoder(komm.BlockCode(generator_matrix=ours.generator))
+    channel = komm.BinarySymmetricChannel(p, rng=np.random.default_rng(1))
+    batch, batches = 2**17 // ours.length, 16
+    sent, exact = np.zeros((batch, ours.length), int), _message_error_rate(spec, p)
+
+    def job() -> float:
+        decoded = (decoder.decode(channel.transmit(sent)) for _ in range(batches))
+        _check("komm", sum(int(d.any(axis=1).sum()) for d in decoded), batch * batches, exact)
+        return float(sent.size * batches)
+
+    return job
+
+
+def itpp(p: float) -> Job:
+    """Raises ChaosfecError if IT++ is not installed."""
+    command = [*find_compiler(), *target_flags(), "-Wl,--no-as-needed", "-litpp"]
+    library = load_library((_HERE / "itpp.cpp").read_text(), command, lambda _: None)
+    library.message_errors.restype = ctypes.c_long
+    batch, batches, exact = 2**14, 32, _message_error_rate(HAMMING, p)
+
+    def job() -> float:
+        errors = library.message_errors(ctypes.c_double(p), batches, batch)
+        _check("IT++", errors, batch * batches, exact)
+        return 7 * batch * batches
+
+    return job
+
+
+def bare_map(channel: chaosfec.Tent | chaosfec.Pwl) -> Job:
+    prelude = f'#include "{channel.name}.h"\nusing Channel = {type(channel).__name__};\n'
+    source = with_includes(prelude + (_HERE / "bare_map.cpp").read_text())
+    library = load_library(source, [*find_compiler(), *target_flags()], lambda _: None)
+    experiment = Experiment(Point(chaosfec.code(HAMMING), "bounded", 1, channel), 1)
+    run, steps = run_rows(Task.whole(experiment, np.zeros(1, np.int64))), 2**29
+
+    def job() -> float:
+        library.bare_map(ctypes.c_void_p(run.ctypes.data), ctypes.c_uint64(steps))
+        return steps
+
+    return job
+
+
+def _message_error_rate(spec: str, p: float) -> float:
+    (row,) = chaosfec.theory(codes=spec, decoders="complete", channels=chaosfec.Tent(p))
+    return float(row["message_bler_exact"])
+
+
+def _check(who: str, errors: int, blocks: int, rate: float) -> None:
+    if abs(errors - blocks * rate) > 6 * math.sqrt(blocks * rate) + 3:
+        raise AssertionError(
+            f"{who} counted {errors} errors where {blocks * rate:.1f} are expected"
+        )
