@@ -13,7 +13,7 @@ from chaosfec.backends.kernel_source import Variant
 from .nvrtc import ARCHITECTURES, compile_kernel
 from .timing import print_table, print_targets, target
 
-_GENERATED_BITS = 64  # by one pass through the map's straight-line code
+_GENERATED_BITS = 32  # by one pass through the map's straight-line code
 _PACKET_BITS = 56  # of Hamming(7,4), decoded by one pass through the rest of the loop
 _KINDS = {
     "FP64": r"D(ADD|MUL|FMA|SETP)",

@@ -2,13 +2,8 @@
 // Threads share nothing but atomic sums, which lets the tests run this file on the host.
 #include "simulate.h"
 
-// Four blocks of 256 threads on an SM hold the compiler to 64 registers. The variants with two
-// orbits or long blocks need more, and would spill.
-constexpr int BLOCKS_PER_SM = Channel::ORBITS == 1 && Decoder::PACKET_WORDS == 1 ? 4 : 2;
-
-extern "C" __global__ void __launch_bounds__(256, BLOCKS_PER_SM)
-    count_errors(const Run* __restrict__ runs, const Code* __restrict__ code,
-                 const u64* __restrict__ table, u64* __restrict__ sums) {
+extern "C" __global__ void count_errors(const Run* __restrict__ runs, const Code* __restrict__ code,
+                                        const u64* __restrict__ table, u64* __restrict__ sums) {
     const Run& run = runs[blockIdx.x];
     const u64 index = u64(blockIdx.y) * blockDim.x + threadIdx.x;
     if (index >= run.count) return;

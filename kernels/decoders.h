@@ -37,11 +37,14 @@ public:
     INLINE void decode_full(const Word (*packet)[VECTORS]) {
         const int span = length * lookup_blocks;
         const u64 mask = (1ULL << span) - 1;
+        Word indices[VECTORS] = {};
+        UNROLL for (int i = 0; i < LOOKUPS; ++i)
+            EACH_VECTOR(v) indices[v] |= packet[0][v] << (i * (16 - span)) & mask << (16 * i);
+        const u64* const table = groups;
         UNROLL for (int lane = 0; lane < LANES; ++lane) {
-            const u64 bits = lane_of(*packet, lane);
-            u64 outcome = 0;
-            UNROLL for (int i = 0; i < LOOKUPS; ++i) outcome += groups[bits >> (i * span) & mask];
-            packed[lane] += outcome;
+            u64 sum = packed[lane];
+            UNROLL for (int i = 0; i < LOOKUPS; ++i) sum += table[quarter_of(indices, lane, i)];
+            packed[lane] = sum;
         }
     }
 

@@ -21,10 +21,11 @@ public:
     INLINE ErrorStream(const Run& run, u64 first_trajectory) : channel(run.channel) {
         EACH_VECTOR(v) {
             const Word trajectory = lane_numbers() + (first_trajectory + u64(v) * WIDTH);
-            Sfc64 seeded = {spread(run.key), spread(run.seed), trajectory, spread(1ULL)};
-            for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next();
+            Sfc64 seeded = {spread(run.key), spread(run.seed), trajectory};
+            for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next(i);
             UNROLL for (int orbit = 0; orbit < ORBITS; ++orbit) {
-                const Real x = run.window_start + fraction(seeded.next() >> 12) * run.window_width;
+                const Real uniform = fraction(seeded.next(Sfc64::WARM_UP + orbit) >> 12);
+                const Real x = run.window_start + uniform * run.window_width;
                 orbits[v][orbit] = at_least(x, spread(1.0)) ? x - 1.0 : x;
             }
             generators[v] = seeded;
@@ -63,20 +64,23 @@ private:
     HOT_LOOP void generate(Word* out) {
         const Channel constants = channel;
         Real x[VECTORS][ORBITS];
-        Word errors[VECTORS] = {}, low[VECTORS][ORBITS], high[VECTORS][ORBITS];
+        Word errors[VECTORS] = {};
         EACH_VECTOR(v) UNROLL for (int i = 0; i < ORBITS; ++i) x[v][i] = orbits[v][i];
-        UNROLL_ON_GPU for (int half = 0; half < 2; ++half) {
+        UNROLL_ON_CPU for (int half = 0; half < 2; ++half) {
+            Word fresh[VECTORS][ORBITS];
             iterate(constants, x, errors);
             EACH_VECTOR(v) {
+                Word low[ORBITS];
                 UNROLL for (int i = 0; i < ORBITS; ++i) {
-                    const Word fresh = generators[v].next();
-                    low[v][i] = fresh & 0xFFFFFFFF;
-                    high[v][i] = fresh >> 32;
+                    fresh[v][i] = generators[v].next(outputs + i);
+                    low[i] = fresh[v][i] & 0xFFFFFFFF;
+                    fresh[v][i] >>= 32;
                 }
-                constants.renew(x[v], low[v]);
+                constants.renew(x[v], low);
             }
+            outputs += ORBITS;
             iterate(constants, x, errors);
-            EACH_VECTOR(v) constants.renew(x[v], high[v]);
+            EACH_VECTOR(v) constants.renew(x[v], fresh[v]);
         }
         EACH_VECTOR(v) {
             UNROLL for (int i = 0; i < ORBITS; ++i) orbits[v][i] = x[v][i];
@@ -89,4 +93,5 @@ private:
     Sfc64 generators[VECTORS];
     Word spare[VECTORS];  // generated and not yet taken
     int spare_count = 0;
+    u32 outputs = Sfc64::WARM_UP + ORBITS;  // of each generator so far
 };

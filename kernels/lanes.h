@@ -12,6 +12,7 @@ using i64 = long long;
 #define HOT_LOOP __device__ __forceinline__
 #define UNROLL _Pragma("unroll")
 #define UNROLL_ON_GPU _Pragma("unroll")
+#define UNROLL_ON_CPU _Pragma("unroll 1")  // longer straight code needs too many registers
 
 constexpr int WIDTH = 1;
 constexpr int VECTORS = 1;
@@ -23,6 +24,7 @@ INLINE Word bits_of(Real x) { return __double_as_longlong(x); }
 INLINE Real real_of(Word bits) { return __longlong_as_double(bits); }
 INLINE int popcount(u64 bits) { return __popcll(bits); }
 INLINE u64 lane_of(const Word* words, int) { return *words; }
+INLINE u32 quarter_of(const Word* words, int, int i) { return *words >> (16 * i) & 0xFFFF; }
 INLINE Word lane_numbers() { return 0; }
 
 // Consumer GPUs have two FP64 units per SM, so comparisons go to the integer units.
@@ -34,6 +36,7 @@ INLINE Mask at_least(Real x, Real cut) { return i64(bits_of(x)) >= i64(bits_of(c
 #define INLINE inline __attribute__((always_inline))
 #define HOT_LOOP __attribute__((noinline))  // so that it has the registers to itself
 #define UNROLL _Pragma("GCC unroll 8")
+#define UNROLL_ON_CPU UNROLL
 #define UNROLL_ON_GPU _Pragma("GCC unroll 1")  // a short loop stays in the CPU's micro-op cache
 
 #ifndef VECTOR_WIDTH
@@ -61,6 +64,13 @@ INLINE Mask at_least(Real x, Real cut) { return x >= cut; }
 INLINE u64 lane_of(const Word* words, int lane) {
     u64 value;
     __builtin_memcpy(&value, reinterpret_cast<const char*>(words) + 8L * lane, 8);
+    return value;
+}
+
+// One of a lane's four 16-bit fields. Loading it is cheaper than shifting it out.
+INLINE u32 quarter_of(const Word* words, int lane, int i) {
+    unsigned short value;
+    __builtin_memcpy(&value, reinterpret_cast<const char*>(words) + 8L * lane + 2 * i, 2);
     return value;
 }
 

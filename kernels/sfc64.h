@@ -4,11 +4,11 @@
 
 struct Sfc64 {
     static constexpr int WARM_UP = 20;
-    Word a, b, c, counter;
+    Word a, b, c;
 
-    INLINE Word next() {
-        const Word output = a + b + counter;
-        counter += 1;
+    // The generator's counter is the same in every lane, so the caller keeps it.
+    INLINE Word next(u32 outputs_so_far) {
+        const Word output = a + b + u64(outputs_so_far + 1);
         a = b ^ (b >> 11);
         b = c + (c << 3);
         c = ((c << 24) | (c >> 40)) + output;
