@@ -8,7 +8,7 @@ extern "C" u64 bare_map(const Run* run, u64 steps) {
     Word errors[VECTORS] = {};
     EACH_VECTOR(v) x[v][0] = fraction((lane_numbers() + u64(v * WIDTH + 1)) * 0x9E3779B97F4A7C15 >> 12);
     for (u64 done = 0; done < steps; done += LANES * RENEWAL_PERIOD) {
-        iterate(channel, x, errors);
+        iterate(channel, x, errors, [] {});
         asm volatile("" : : "m"(errors));  // or the compiler would drop bits that nobody reads
     }
     u64 ones = 0;

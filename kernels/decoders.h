@@ -34,18 +34,23 @@ public:
 
     INLINE int packet_blocks() const { return LOOKUPS * lookup_blocks; }
 
+    // On a CPU this only lines the lookups up, for `catch_up` to do while the maps run.
     INLINE void decode_full(const Word (*packet)[VECTORS]) {
+        finish();
         const int span = length * lookup_blocks;
         const u64 mask = (1ULL << span) - 1;
-        Word indices[VECTORS] = {};
-        UNROLL for (int i = 0; i < LOOKUPS; ++i)
-            EACH_VECTOR(v) indices[v] |= packet[0][v] << (i * (16 - span)) & mask << (16 * i);
-        const u64* const table = groups;
-        UNROLL for (int lane = 0; lane < LANES; ++lane) {
-            u64 sum = packed[lane];
-            UNROLL for (int i = 0; i < LOOKUPS; ++i) sum += table[quarter_of(indices, lane, i)];
-            packed[lane] = sum;
+        EACH_VECTOR(v) {
+            Word fields = {};
+            UNROLL for (int i = 0; i < LOOKUPS; ++i)
+                fields |= packet[0][v] << (i * (16 - span)) & mask << (16 * i);
+            indices[v] = fields;
         }
+        if (LANES == 1) look_up(0);
+        else next_lane = 0;
+    }
+
+    INLINE void catch_up() {
+        if (LANES > 1 && next_lane < LANES) look_up(next_lane++);
     }
 
     INLINE void decode_part(const Word (*packet)[VECTORS], int lane, int blocks) {
@@ -59,6 +64,7 @@ public:
     }
 
     INLINE void flush() {
+        finish();
         UNROLL for (int counter = 0; counter < COUNTERS; ++counter)
             for (int lane = 0; lane < LANES; ++lane)
                 counts[counter][lane] += packed[lane] >> (10 * counter) & 1023;
@@ -67,11 +73,23 @@ public:
     }
 
 private:
+    INLINE void look_up(int lane) {
+        u64 sum = packed[lane];
+        UNROLL for (int i = 0; i < LOOKUPS; ++i) sum += groups[quarter_of(indices, lane, i)];
+        packed[lane] = sum;
+    }
+
+    INLINE void finish() {
+        for (int lane = next_lane; lane < LANES; ++lane) look_up(lane);
+        next_lane = LANES;
+    }
+
     const int length, lookup_blocks;
     const u64 *const singles, *const groups;
     Counts& counts;
     u64 packed[LANES] = {};
-    int unflushed = 0;
+    Word indices[VECTORS];
+    int next_lane = LANES, unflushed = 0;
 };
 
 // For longer codes a packet is one block, and the table holds each syndrome's correction.
@@ -85,6 +103,7 @@ public:
         : code(code), radius(code.radius), corrections(table), counts(counts) {}
 
     INLINE int packet_blocks() const { return 1; }
+    INLINE void catch_up() {}
     INLINE void end_packet() {}
     INLINE void flush() {}
 

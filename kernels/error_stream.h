@@ -7,12 +7,15 @@
 constexpr int RENEWAL_PERIOD = 16;
 
 // Steps every orbit RENEWAL_PERIOD times and shifts the errors into the top of `errors`.
-INLINE void iterate(const Channel& channel, Real (*x)[Channel::ORBITS], Word* errors) {
+// The maps keep a CPU's vector units busy and its scalar units idle, so `chore` costs no time.
+template <class Chore>
+INLINE void iterate(const Channel& channel, Real (*x)[Channel::ORBITS], Word* errors, Chore chore) {
     EACH_VECTOR(v) errors[v] >>= RENEWAL_PERIOD;
     Word bit = spread(1ULL << (64 - RENEWAL_PERIOD));
     UNROLL_ON_GPU for (int step = 0; step < RENEWAL_PERIOD; ++step) {
         EACH_VECTOR(v) errors[v] = with_bit(errors[v], bit, channel.step(x[v]));
         bit += bit;
+        chore();
     }
 }
 
@@ -33,12 +36,13 @@ public:
         }
         for (u64 step = 0; step < run.burn_in; step += 64) {
             Word discarded[VECTORS];
-            generate(discarded);
+            generate(discarded, [] {});
         }
     }
 
     // The next `count` bits of each trajectory, 1 <= count <= 64.
-    INLINE void take(int count, Word* bits) {
+    template <class Chore>
+    INLINE void take(int count, Word* bits, Chore chore) {
         const u64 wanted = ~0ULL >> (64 - count);
         if (count <= spare_count) {
             EACH_VECTOR(v) {
@@ -47,7 +51,7 @@ public:
             }
         } else {
             Word fresh[VECTORS];
-            generate(fresh);
+            generate(fresh, chore);
             EACH_VECTOR(v) {
                 bits[v] = (spare[v] | fresh[v] << spare_count) & wanted;
                 spare[v] = fresh[v] >> 1 >> (count - spare_count - 1);  // a shift by 64 is undefined
@@ -61,14 +65,15 @@ private:
     static constexpr int ORBITS = Channel::ORBITS;
 
     // 64 steps. Each output of the generator pays for two renewals.
-    HOT_LOOP void generate(Word* out) {
+    template <class Chore>
+    HOT_LOOP void generate(Word* out, Chore chore) {
         const Channel constants = channel;
         Real x[VECTORS][ORBITS];
         Word errors[VECTORS] = {};
         EACH_VECTOR(v) UNROLL for (int i = 0; i < ORBITS; ++i) x[v][i] = orbits[v][i];
         UNROLL_ON_CPU for (int half = 0; half < 2; ++half) {
             Word fresh[VECTORS][ORBITS];
-            iterate(constants, x, errors);
+            iterate(constants, x, errors, chore);
             EACH_VECTOR(v) {
                 Word low[ORBITS];
                 UNROLL for (int i = 0; i < ORBITS; ++i) {
@@ -79,7 +84,7 @@ private:
                 constants.renew(x[v], low);
             }
             outputs += ORBITS;
-            iterate(constants, x, errors);
+            iterate(constants, x, errors, chore);
             EACH_VECTOR(v) constants.renew(x[v], fresh[v]);
         }
         EACH_VECTOR(v) {

@@ -12,9 +12,9 @@ using Packet = Word[Decoder::PACKET_WORDS][VECTORS];
 INLINE int smaller(int a, int b) { return a < b ? a : b; }
 
 // Blocks that follow one another on the channel.
-INLINE void read_packet(ErrorStream& stream, int bits, Packet& packet) {
+INLINE void read_packet(ErrorStream& stream, Decoder& decoder, int bits, Packet& packet) {
     UNROLL for (int w = 0; w < Decoder::PACKET_WORDS; ++w)
-        stream.take(smaller(64, bits - 64 * w), packet[w]);
+        stream.take(smaller(64, bits - 64 * w), packet[w], [&decoder] { decoder.catch_up(); });
 }
 
 // A frame of the block interleaver: bit 0 of `depth` codewords, then their bit 1, and so on.
@@ -28,7 +28,7 @@ INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_bl
         for (int block = 0, i = 0; block < depth; block += packet_blocks, ++i) {
             const int blocks = smaller(packet_blocks, depth - block);
             Word row[VECTORS], words[VECTORS];
-            stream.take(blocks, row);
+            stream.take(blocks, row, [] {});
             EACH_VECTOR(v) words[v] = packets[i][position / 64][v];
             Word from = spread(1ULL), to = spread(1ULL << position % 64);
             for (int b = 0; b < blocks; ++b) {
@@ -69,7 +69,7 @@ INLINE void simulate(const Run& run, const Code& code, const u64* table, u64 fir
             for (int block = 0, i = 0; block < round; block += packet_blocks, ++i)
                 decode(packets[i], start + block, smaller(packet_blocks, round - block));
         } else {
-            read_packet(stream, length * packet_blocks, packets[0]);
+            read_packet(stream, decoder, length * packet_blocks, packets[0]);
             decode(packets[0], start, packet_blocks);
         }
     }
