@@ -72,6 +72,8 @@ CASES = (
     Case("negative correlation", Pwl(0.4, 0.9), 20_000),
     Case("depth 16, bursts of 10", Pwl(0.01, 0.1), 20_000, depth=16),
     Case("depth 256, two frames", Pwl(0.1, 0.01), 512, depth=256),
+    Case("depth 256, eight frames", Pwl(0.2, 0.05), 2048, depth=256),
+    Case("long blocks, six of them", Pwl(0.2, 0.1), 6, code="secded:256,247"),
     Case("SECDED, rare silent failures", Pwl(1e-3, 0.7), 5000, code="secded:72,64"),
     Case("SECDED, plenty", Pwl(0.02, 0.3), 30_000, code="secded:72,64"),
     Case("Golay, matched", Pwl(0.02, 0.3), 5000, code="golay:23,12", decoder="matched"),
@@ -111,6 +113,23 @@ def coverage(case: Case, repeats: int) -> Coverage:
     return Coverage(repeats, ours, binomial, plentiful, float(exact[BLER] * trials[BLER]))
 
 
+def coverage_after_stopping(repeats: int, **rule: float) -> float:
+    """Of `bler`, when a stop rule that looks at the same errors chooses the number of seeds."""
+    covered = 0
+    for repeat in range(repeats):
+        results = chaosfec.sweep(
+            channels=Pwl(1e-3, 0.1),
+            blocks=2000,
+            seeds=1,
+            first_seed=repeat * 10**6,
+            threads=1,
+            **rule,
+        )
+        (row,) = results.rows()
+        covered += row["bler_low"] <= row["bler_exact"] <= row["bler_high"]
+    return covered / repeats
+
+
 def report(rounds: int) -> None:
     rows = []
     for case in CASES:
@@ -126,3 +145,12 @@ def report(rounds: int) -> None:
         )
     header = ["case", "block errors", *RATE_NAMES, "binomial: raw_ber / bler", ""]
     print_table("Coverage of 95% intervals, in percent (* errors are plentiful)", header, rows)
+    rules = {"min_errors": 30, "precision": 0.2}
+    print_table(
+        "Coverage of bler under a stop rule (bursts of 10, 1,000 repeats)",
+        ["rule", "percent"],
+        [
+            [f"{k} = {v}", f"{100 * coverage_after_stopping(1000, **{k: v}):.1f}"]
+            for k, v in rules.items()
+        ],
+    )

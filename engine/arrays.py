@@ -17,10 +17,11 @@ def word_count(length: int) -> int:
 def pack(bits: Bits | Flags) -> Words:
     """Packs the last axis into 64-bit words, first bit lowest."""
     length = bits.shape[-1]
-    padded = np.zeros((*bits.shape[:-1], 64 * word_count(length)), np.uint8)
-    padded[..., :length] = bits
-    words = np.packbits(padded.reshape(-1), bitorder="little").view(np.uint64)
-    return words.reshape(*bits.shape[:-1], word_count(length))
+    octets = np.zeros((*bits.shape[:-1], 8 * word_count(length)), np.uint8)
+    for start in range(0, length, 8):  # for many short rows, far quicker than np.packbits
+        columns = range(start, min(start + 8, length))
+        octets[..., start // 8] = sum(bits[..., i] * np.uint8(2 ** (i - start)) for i in columns)
+    return octets.view(np.uint64)
 
 
 def unpack(words: Words, length: int) -> Bits:

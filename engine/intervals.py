@@ -5,7 +5,6 @@ the count's variance over the binomial variance, and the interval is Clopper and
 count divided by it.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,8 +55,9 @@ def estimate(experiment: Experiment, runs: ArrayLike, sums: Floats, confidence: 
     effect = (scatter + prior * cluster) / (binomial + prior)
     if experiment.point.channel.model.correlation >= 0:
         effect = np.maximum(effect, 1)
-    # A few trajectories cannot show the scatter either, however many errors they hold.
-    effect += np.maximum(cluster - effect, 0) * np.minimum(_PRIOR_CLUSTERS / trajectories, 1)
+    # The scatter of a few trajectories is itself uncertain: widen as Student's t does, though not
+    # past the model's figure.
+    effect = np.maximum(effect, np.minimum(effect * _student(trajectories, confidence), cluster))
 
     low, high = clopper_pearson(counts / effect, trials / effect, confidence)
     return Estimates(value, np.minimum(low, value), np.maximum(high, value))
@@ -75,6 +75,8 @@ def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[
 
 def cluster_sizes(experiment: Experiment) -> Floats:
     """For each counter, roughly how much one burst adds to it; on the high side, if anything."""
+    from scipy.special import bdtrc
+
     point, layout = experiment.point, experiment.layout
     code, model = point.code, point.channel.model
     worst, best = model.error.max(), model.error.min()
@@ -85,10 +87,23 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     bits = 1 + (span - 1) * (worst - best)
 
     touched = min(span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth)
-    # No decoder fails on a block without errors, unless the channel flips most bits.
-    spoilt = -math.expm1(code.length * math.log1p(-worst)) if worst < 0.5 else 1.0
-    blocks = 1 + (touched - 1) * spoilt
-    # A failed block ends as another codeword, or keeps the channel's errors.
-    wrong = bits + blocks * max(code.distance, code.length * model.mean_error)
-    decoded = [min(wrong, blocks * size) for size in (code.length, code.dimension)]
-    return np.array([bits, *decoded, blocks, blocks, blocks])
+    radius = (code.distance - 1) // 2 if point.decoder in ("bounded", "complete") else 0
+    failing = bdtrc(radius, code.length, worst) if worst < 0.5 else 1.0
+    blocks = 1 + (touched - 1) * failing
+    # A failed block keeps the channel's errors, and may gain up to a codeword's worth.
+    kept = min(bits, blocks * code.length * worst)
+    wrong = min(
+        kept + blocks * max(code.distance, code.length * model.mean_error), blocks * code.length
+    )
+    in_message = max(blocks, wrong * code.dimension / code.length)
+    return np.array([bits, wrong, in_message, blocks, blocks, blocks])
+
+
+def _student(samples: Floats, confidence: float) -> Floats:
+    """How much larger a variance must be taken for having been estimated: (t / z)^2."""
+    from scipy.special import ndtri, stdtrit
+
+    tail = (1 - confidence) / 2
+    return np.where(
+        samples > 1, (stdtrit(np.maximum(samples - 1, 1), tail) / ndtri(tail)) ** 2, np.inf
+    )

@@ -12,7 +12,7 @@ from ..stream.orbits import Orbits
 from .cpu import cpu_name
 from .task import Task
 
-_LANES = 8192  # enough to hide the cost of a NumPy call, and few enough to stay in the cache
+_LANES = 12288  # enough to hide the cost of a NumPy call, and few enough to stay in the cache
 _FRAME_BYTES = 2**24
 
 
@@ -48,7 +48,7 @@ def _count_lanes(experiment: Experiment, seeds: Integers, trajectories: Integers
     counts = np.zeros((len(RATES), len(seeds)), np.int64)
     for errors, in_run in error_patterns(orbits, experiment.layout, trajectories):
         weights = errors.sum(axis=0, dtype=np.int16) * in_run
-        counts[0] += weights.sum(axis=0)
+        counts[0] += weights.sum(axis=0, dtype=np.int32)
         # Lighter patterns are corrected, and add to no other counter.
         heavy = np.flatnonzero((weights > table.radius) & in_run)
         patterns = pack(errors.reshape(len(errors), -1).take(heavy, axis=1).T)

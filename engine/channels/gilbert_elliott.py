@@ -13,7 +13,7 @@ from ..arrays import Flags, Floats, Words
 from .channel import Channel
 from .maps import Map, renewed
 from .model import Model
-from .pwl import pwl_map, renew_keeping_state
+from .pwl import pwl_map, pwl_step, renew_keeping_state
 from .tent import tent_map
 
 
@@ -51,10 +51,11 @@ class GilbertElliott(Channel):
     def step(self, x: Floats) -> Flags:
         # Either tent map leaves a uniform x uniform, so one orbit can switch between the two.
         state, good, bad = self.maps
-        is_bad = state.step(x[0]).astype(np.intp)
-        errors: Flags = x[1] >= np.take([good.threshold, bad.threshold], is_bad, mode="clip")
+        is_bad = pwl_step(x[0], state)
+        errors: Flags = is_bad & (x[1] >= bad.threshold) | ~is_bad & (x[1] >= good.threshold)
+        branch = 2 * is_bad.view(np.uint8) + errors.view(np.uint8)
         x[1] -= errors
-        x[1] *= np.concatenate([good.slopes, bad.slopes]).take(2 * is_bad + errors, mode="clip")
+        x[1] *= np.concatenate([good.slopes, bad.slopes]).take(branch, mode="clip")
         return errors
 
     def renew(self, x: Floats, fresh: Words) -> None:

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Words
+from ..arrays import Floats, Words
 
 _ONE = np.uint64(0x3FF0000000000000)
 _MANTISSA = np.uint64(2**52 - 1)
@@ -41,16 +41,6 @@ class Map:
         nearest = [min(branches, key=lambda other: abs(other - i)) for i in range(len(rising))]
         anchors, slopes = np.array([branches[index] for index in nearest]).T.copy()
         return cls(1 - p if p else 2.0, np.array(cuts), anchors, slopes)
-
-    def step(self, x: Floats) -> Flags:
-        """Moves x one step, in place, and tells which values were errors before it."""
-        errors = x >= self.threshold
-        branch = (x >= self.cuts[0]).astype(np.intp)
-        for cut in self.cuts[1:]:
-            branch += x >= cut
-        x -= self.anchors.take(branch, mode="clip")
-        x *= self.slopes.take(branch, mode="clip")
-        return errors
 
     @property
     def mixing_rate(self) -> float:

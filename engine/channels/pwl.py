@@ -28,6 +28,14 @@ def pwl_map(p1: float, p2: float) -> Map:
     )
 
 
+def pwl_step(x: Floats, pwl: Map) -> Flags:
+    errors = x >= pwl.threshold
+    branch = ((x >= pwl.cuts[0]).view(np.uint8) + (x >= pwl.cuts[1]).view(np.uint8)).astype(np.intp)
+    x -= pwl.anchors.take(branch, mode="clip")  # clipping is quicker than checking
+    x *= pwl.slopes.take(branch, mode="clip")
+    return errors
+
+
 def renew_keeping_state(x: Floats, fresh: Words, threshold: float) -> None:
     """The side of the threshold is the chain's state, so renewal must not change it."""
     candidate = renewed(x, fresh)
@@ -72,7 +80,7 @@ class Pwl(Channel):
         return (pwl_map(min(self.p1, 1.0), self.p2),)
 
     def step(self, x: Floats) -> Flags:
-        return self.maps[0].step(x[0])
+        return pwl_step(x[0], self.maps[0])
 
     def renew(self, x: Floats, fresh: Words) -> None:
         renew_keeping_state(x, fresh, self.maps[0].threshold)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from ..arrays import Flags, Floats, Words
 from .channel import Channel
 from .maps import Map, renewed
@@ -39,7 +41,11 @@ class Tent(Channel):
         return (tent_map(self.p),)
 
     def step(self, x: Floats) -> Flags:
-        return self.maps[0].step(x[0])
+        (tent,) = self.maps
+        errors: Flags = x[0] >= tent.threshold
+        x -= errors  # the anchors are 0 and 1
+        x *= tent.slopes.take(errors.view(np.uint8), mode="clip")
+        return errors
 
     def renew(self, x: Floats, fresh: Words) -> None:
         x[:] = renewed(x, fresh)

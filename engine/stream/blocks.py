@@ -12,7 +12,7 @@ from .orbits import Orbits
 
 T = TypeVar("T", bound=np.generic)
 
-_STEPS_AT_ONCE = 256
+_STEPS_AT_ONCE = 64
 
 
 def deinterleaved(steps: NDArray[T], layout: Layout) -> NDArray[T]:
