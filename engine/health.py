@@ -19,7 +19,7 @@ from .decoding import DEFAULT_DECODER
 from .errors import BackendError
 from .point import Experiment, Point, Row
 
-_TIMED_GRAINS = {"cuda": 4, "native": 32, "numpy": 1}
+_TIMED_GRAINS = {"cuda": 1, "native": 32, "numpy": 1}
 
 
 def doctor() -> list[Row]:

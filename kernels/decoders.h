@@ -55,7 +55,8 @@ public:
 
     INLINE void decode_part(const Word (*packet)[VECTORS], int lane, int blocks) {
         const u64 bits = lane_of(*packet, lane), mask = (1ULL << length) - 1;
-        for (int i = 0; i < blocks; ++i) packed[lane] += singles[bits >> (i * length) & mask];
+        NO_UNROLL for (int i = 0; i < blocks; ++i)
+            packed[lane] += singles[bits >> (i * length) & mask];
     }
 
     // A packet adds at most 56 to a field, so 18 packets fit in its 10 bits.

@@ -25,7 +25,7 @@ public:
         EACH_VECTOR(v) {
             const Word trajectory = lane_numbers() + (first_trajectory + u64(v) * WIDTH);
             Sfc64 seeded = {spread(run.key), spread(run.seed), trajectory};
-            for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next(i);
+            NO_UNROLL for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next(i);
             UNROLL for (int orbit = 0; orbit < ORBITS; ++orbit) {
                 const Real uniform = fraction(seeded.next(Sfc64::WARM_UP + orbit) >> 12);
                 const Real x = run.window_start + uniform * run.window_width;

@@ -11,8 +11,9 @@ using i64 = long long;
 #define INLINE __device__ __forceinline__
 #define HOT_LOOP __device__ __forceinline__
 #define UNROLL _Pragma("unroll")
-#define UNROLL_ON_GPU _Pragma("unroll")
-#define UNROLL_ON_CPU _Pragma("unroll 1")  // longer straight code needs too many registers
+#define NO_UNROLL _Pragma("unroll 1")
+#define UNROLL_ON_GPU UNROLL
+#define UNROLL_ON_CPU NO_UNROLL  // longer straight code needs too many registers
 
 constexpr int WIDTH = 1;
 constexpr int VECTORS = 1;
@@ -36,21 +37,19 @@ INLINE Mask at_least(Real x, Real cut) { return i64(bits_of(x)) >= i64(bits_of(c
 #define INLINE inline __attribute__((always_inline))
 #define HOT_LOOP __attribute__((noinline))  // so that it has the registers to itself
 #define UNROLL _Pragma("GCC unroll 8")
+#define NO_UNROLL _Pragma("GCC unroll 1")
 #define UNROLL_ON_CPU UNROLL
-#define UNROLL_ON_GPU _Pragma("GCC unroll 1")  // a short loop stays in the CPU's micro-op cache
+#define UNROLL_ON_GPU NO_UNROLL  // a short loop stays in the CPU's micro-op cache
 
-#ifndef VECTOR_WIDTH
 #if defined(__AVX512F__)
-#define VECTOR_WIDTH 8
+constexpr int WIDTH = 8;
 #elif defined(__AVX2__)
-#define VECTOR_WIDTH 4
+constexpr int WIDTH = 4;
 #else
-#define VECTOR_WIDTH 2
-#endif
+constexpr int WIDTH = 2;
 #endif
 
 // A step waits for the one before it, so several independent vectors are kept in flight.
-constexpr int WIDTH = VECTOR_WIDTH;
 constexpr int VECTORS = WIDTH == 8 ? 8 : 4;
 typedef double Real __attribute__((vector_size(8 * WIDTH)));
 typedef u64 Word __attribute__((vector_size(8 * WIDTH)));

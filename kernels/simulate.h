@@ -20,7 +20,7 @@ INLINE void read_packet(ErrorStream& stream, Decoder& decoder, int bits, Packet&
 // A frame of the block interleaver: bit 0 of `depth` codewords, then their bit 1, and so on.
 INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_blocks,
                        Packet* packets) {
-    for (int block = 0, i = 0; block < depth; block += packet_blocks, ++i)
+    NO_UNROLL for (int block = 0, i = 0; block < depth; block += packet_blocks, ++i)
         UNROLL for (int w = 0; w < Decoder::PACKET_WORDS; ++w)
             EACH_VECTOR(v) packets[i][w][v] = Word{};
 

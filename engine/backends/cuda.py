@@ -43,7 +43,7 @@ class CudaBackend:
     """One GPU."""
 
     name = "cuda"
-    grain = LAUNCH_STEPS
+    grain = 4 * LAUNCH_STEPS
 
     def __init__(self, number: int, block_size: int = GROUP) -> None:
         with _cupy() as cupy:
@@ -119,7 +119,8 @@ class CudaBackend:
 def _launches(runs: Words, threads: int) -> Iterator[tuple[slice, Words]]:
     """Cuts the runs, and long ones too, into parts of at most `threads` trajectories."""
     most = int(runs[:, _COUNT_COLUMN].max())
-    at_once = min(max(1, threads // most), _LAUNCH_RUNS)
+    launches = -(-len(runs) // min(max(1, threads // most), _LAUNCH_RUNS))
+    at_once = -(-len(runs) // launches)  # evenly, so that no launch is left half empty
     for start in range(0, len(runs), at_once):
         rows = slice(start, start + at_once)
         counts = runs[rows, _COUNT_COLUMN].astype(np.int64)

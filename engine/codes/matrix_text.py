@@ -9,14 +9,18 @@ from ..errors import InputError
 _COMMENT = re.compile(r"(#|%|//).*")
 _ASSIGNMENT = re.compile(r"^\s*([A-Za-z_]\w*\s*:?=\s*)?([A-Za-z_][\w.]*(?=\(\s*(\[|$)))?")
 _DTYPE = re.compile(r"\bdtype\s*=\s*[\w.'\"]+")
-_BIT = re.compile(r"[01]+([.,]0*)?([eE][+-]?0+)?")
+_VALUE = re.compile(r"[01]+(e0*)?|nan?|inf|true|false", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[01],0+([eE][+-]?0+)?")
 _OPENING, _CLOSING = "[{(", "]})"
+_BRACKETS = frozenset(_OPENING + _CLOSING)
+
+Lines = list[tuple[int, str]]
 
 
 class Row(NamedTuple):
     line: int
     values: list[str]
+    empty_cells: tuple[int, ...] = ()  # the places of those before the last value
 
     def error(self, cause: str) -> InputError:
         return InputError(f"line {self.line}: {cause}")
@@ -24,93 +28,91 @@ class Row(NamedTuple):
 
 def rows_of(text: str) -> list[Row]:
     lines = list(_content_lines(text))
-    if any(bracket in line for _, line in lines for bracket in _OPENING + _CLOSING):
+    if any(_BRACKETS & set(line) for _, line in lines):
         pieces = list(_bracketed_rows(lines))
     else:
         pieces = [(number, row) for number, line in lines for row in _plain_rows(line)]
-    return _split_values(pieces)
+    return [row for piece in pieces if (row := _split_values(*piece)).values]
 
 
 def _content_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Numbered lines, without comments, titles, quotes and a leading `H =`."""
+    """Numbered lines, without comments, titles and a leading `H =`."""
     started = False
     for number, raw in enumerate(re.split(r"\r\n?|\n", text.rstrip("\x1a")), start=1):
-        line = _DTYPE.sub("", _COMMENT.sub("", raw)).replace("\ufeff", "")
-        line = re.sub(r"[\"'](?=\S)(\S*?)[\"']", r"\1", line).replace("|", " ").strip()
+        line = _DTYPE.sub("", _COMMENT.sub("", raw))
+        line = re.sub(r"[^\S\t]+|\|", " ", line.replace("\ufeff", "")).rstrip()
+        line = re.sub(r"([\"'])([^\"']{0,40})\1", _unquoted, line)
         if not line.strip(",; \t"):
             continue
         if not started:
             bare = _ASSIGNMENT.sub("", line)
             if not re.match(r"\(?\s*([\[{]|$)", bare) and _is_title(line):
                 continue
-            line, started = bare, bool(bare)
+            line, started = (line if bare == line.lstrip() else bare), bool(bare)
         if line:
             yield number, line
+
+
+def _unquoted(quoted: re.Match[str]) -> str:
+    return quoted[2].replace(",", ".") if _DECIMAL_COMMA.fullmatch(quoted[2]) else quoted[2]
 
 
 def _is_title(line: str) -> bool:
     """Mostly words. A row of bits with a slip in it must not pass for a title."""
     words = re.findall(r"[^\W_]+", line)
-    if not any(character.isalpha() for character in line):
-        return not words and not set(line) & set(_OPENING + _CLOSING)  # a ruled line
-    if re.fullmatch(r"[-+\d\s.,;eE()\[\]{}]+", line):
-        return False  # numbers with exponents
-    characters = "".join(words)
-    mostly_bits = 2 * sum(map(characters.count, "01")) > len(characters) and len(words) == 1
-    return not mostly_bits and 2 * sum(bool(_BIT.fullmatch(word)) for word in words) <= len(words)
+    if not words:
+        return not _BRACKETS & set(line)  # a ruled line
+    if not re.search(r"[^\W\d_eE]", line):
+        return False  # nothing but numbers
+    if len(words) == 1:
+        return 2 * sum(map(words[0].count, "01")) <= len(words[0])
+    values = [bool(_VALUE.fullmatch(word)) for word in words]
+    return 2 * sum(values) + values[0] <= len(words)
 
 
 def _plain_rows(line: str) -> list[str]:
     """Semicolons end rows if there are several values between them; if not, they part values."""
-    line = re.sub(r"\s*;\s*", ";", line)
-    cells = re.split(r"[;\s]+", line.strip(";"))
+    line = re.sub(r"\s*;\s*", ";", line.strip(" "))
+    cells = re.split(r"[;\s]+", line.strip("; \t"))
     if len(cells) > 1 and all(_DECIMAL_COMMA.fullmatch(cell) for cell in cells):
         line = line.replace(",", ".")
+    if "," not in line:
+        line = line.replace("\t", ",")
     if re.search(r"[,\s]|(^|;)[01]{2}", line):
         return line.split(";")
     return [line.replace(";", ",")]
 
 
-def _bracketed_rows(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _bracketed_rows(lines: Lines) -> Iterator[tuple[int, str]]:
     """MATLAB ends a row at a semicolon or a line's end; Python only at its closing bracket."""
     stack: list[str] = []
     row, start = "", 0
+    is_whole = False  # the outermost brackets hold a matrix, and not just one row
     for number, line in lines:
-        continued = line.endswith("...") and "[" in "".join(stack) + line
-        for part in re.split(r"([][{}();])", line[:-3] if continued else line):
-            if len(part) != 1 or part not in _OPENING + _CLOSING + ";":
+        continued = line.endswith("...")
+        for part in [*re.split(r"([][{}();])", line.removesuffix("...")), "\n"]:
+            if part not in (*_BRACKETS, ";", "\n"):
                 start = start if row.strip(", \t") else number
                 row += part + " "
                 continue
+            depth = len(stack) - (stack[:1] == ["("] and "[" in stack)  # array( adds no level
+            if part == "\n" and (continued or depth > 1):
+                continue
+            if is_whole and not stack and (part in _OPENING or row.strip(", \t")):
+                raise InputError(f"line {number}: a second matrix starts. Keep one to a file.")
+            is_whole |= depth > 1 or (depth == 1 and part in ";\n")
             yield start, row.strip().removeprefix(",")
             row = ""
             if part in _OPENING:
                 stack.append(part)
             elif part in _CLOSING and (not stack or stack.pop() != _OPENING[_CLOSING.index(part)]):
                 raise InputError(f"line {number}: this {part} closes nothing. Pair the brackets.")
-        if not continued and len(stack) - (stack[:1] == ["("] and "[" in stack) < 2:
-            yield start, row.strip().removeprefix(",")
-            row = ""
-    if stack:
-        raise InputError(
-            f"line {lines[-1][0]}: a {stack[-1]} is never closed. Is the file cut short?"
-        )
+    if stack or row.strip():
+        cause = f"a {stack[-1]} is never closed" if stack else "the last row goes on"
+        raise InputError(f"line {lines[-1][0]}: {cause}. Is the file cut short?")
 
 
-def _split_values(pieces: list[tuple[int, str]]) -> list[Row]:
-    """Empty cells may pad the rows, as in a spreadsheet, but not stand for a value."""
-    rows, margins = [], set()
-    for number, piece in pieces:
-        if not piece.strip(", \t"):
-            continue
-        cells = re.split(r"\s*,\s*|\s+", piece.strip())
-        while cells and not cells[-1]:
-            cells.pop()
-        margin = next((index for index, cell in enumerate(cells) if cell), 0)
-        margins.add(margin)
-        row = Row(number, cells[margin:])
-        if "" in row.values or len(margins) > 1:
-            raise row.error("a cell is empty. Write 0 or 1 in every cell.")
-        if row.values:
-            rows.append(row)
-    return rows
+def _split_values(number: int, piece: str) -> Row:
+    cells = [cell.split() for cell in piece.rstrip(", \t").split(",")]
+    empty = tuple(index for index, cell in enumerate(cells) if not cell)
+    return Row(number, [value for cell in cells for value in cell], empty)

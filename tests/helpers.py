@@ -1,0 +1,99 @@
+"""Shared by the tests: running the program, and answers worked out by brute force."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import chaosfec
+from chaosfec.rates import RATES
+from chaosfec.results.collection import series_of
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+PROGRAM = [sys.executable, str(ROOT / "cli.py")]
+COUNTERS = [rate.counter for rate in RATES]
+
+
+def run(arguments, **options):
+    """The real program, in a process of its own."""
+    options = {"capture_output": True, "text": True, "timeout": 200} | options
+    return subprocess.run([*PROGRAM, *arguments.split()], check=False, **options)
+
+
+def start(arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([*PROGRAM, *arguments.split()], **options)
+
+
+def json_rows(arguments, **options):
+    done = run(f"{arguments} --format json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+
+
+def sums(results):
+    """Every run's seed, counts and squares, by experiment."""
+    return {s.experiment: (s.seeds.tolist(), s.sums.tolist()) for s in series_of(results)}
+
+
+def all_patterns(length):
+    """Pattern i has an error in position j if bit j of i is set."""
+    return (np.arange(2**length)[:, None] >> np.arange(length) & 1).astype(np.uint8)
+
+
+def pattern_probabilities(channel, patterns, depth=1):
+    """From the channel's definition, with none of the engine's model."""
+    match channel:
+        case chaosfec.Tent(p):
+            enter, leave, flips = 0.5, 0.5, np.array([p, p])
+        case chaosfec.Pwl(p, p2):
+            enter, leave, flips = min(p * p2 / (1 - p), 1), p2, np.array([0.0, 1.0])
+        case chaosfec.GilbertElliott(enter, leave, p_good, p_bad):
+            flips = np.array([p_good, p_bad])
+    step = np.linalg.matrix_power([[1 - enter, enter], [leave, 1 - leave]], depth)
+    chances = np.tile(np.array([leave, enter]) / (enter + leave), (len(patterns), 1))
+    for bits in patterns.T:
+        chances = (chances * np.where(bits[:, None], flips, 1 - flips)) @ step
+    return chances.sum(axis=1)
+
+
+def enumerated_rates(code, decoder, channel, depth=1):
+    """The six rates, from decoding every error pattern by the decoder's definition."""
+    patterns = all_patterns(code.length)
+    chances = pattern_probabilities(channel, patterns, depth)
+    weights = patterns.sum(axis=1, dtype=int)
+    syndromes = (patterns @ code.parity_check.T % 2) @ (1 << np.arange(code.redundancy))
+    radius = (weights[1:][syndromes[1:] == 0].min() - 1) // 2 if decoder == "bounded" else 0
+    residue, flagged = patterns.copy(), np.zeros(len(patterns), bool)
+    for syndrome in np.unique(syndromes):
+        coset = rivals = np.flatnonzero(syndromes == syndrome)
+        if decoder == "matched":
+            rivals = coset[chances[coset] >= chances[coset].max() * (1 - 2**-30)]  # the stated tie
+        leader = rivals[weights[rivals].argmin()]  # the first has its last error earliest
+        if decoder in ("bounded", "detect") and weights[leader] > radius:
+            flagged[coset] = True
+        else:
+            residue[coset] ^= patterns[leader]
+    message, failed = residue[:, code.message_positions], residue.any(axis=1)
+    events = [patterns.mean(axis=1), residue.mean(axis=1), message.mean(axis=1), failed]
+    events += [message.any(axis=1), failed & ~flagged]
+    return {rate.name: chances @ event for rate, event in zip(RATES, events, strict=True)}
+
+
+def assert_agrees_with_theory(results):
+    """Each exact value lies in an interval that misses once in ten million times."""
+    for row in results.rows(confidence=1 - 1e-7):
+        for rate in RATES:
+            low, exact, high = (row[f"{rate.name}_{end}"] for end in ("low", "exact", "high"))
+            assert low * (1 - 1e-12) <= exact <= high * (1 + 1e-12), (rate.name, row)

@@ -1,0 +1,235 @@
+"""Every backend gives the same integers, however the work is cut up."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import chaosfec
+from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec.backends import cuda
+from chaosfec.backends.compiler import find_compiler
+from chaosfec.backends.cpu import cpu_identity
+from chaosfec.backends.kernel_source import Variant, all_variants
+from chaosfec.backends.native import NativeBackend
+from chaosfec.backends.numpy_backend import NumpyBackend
+from chaosfec.backends.self_check import sample_task
+from chaosfec.backends.task import Task
+from chaosfec.errors import BackendError
+from chaosfec.point import Experiment, Point
+from chaosfec.running import driver
+from chaosfec.stream.window import Window
+from helpers import ROOT, run, sums
+
+
+def task(code="hamming:7,4", decoder="bounded", depth=1, channel=None, blocks=5003, jitter=1):
+    point = Point(chaosfec.code(code), decoder, depth, channel or Tent(0.2))
+    return Task.whole(Experiment(point, blocks, Window(jitter=jitter)), np.array([0, 2**62 + 1]))
+
+
+SHORT_TASKS = [
+    task(),
+    task(blocks=1),
+    task(blocks=65),
+    task(blocks=80_000),  # more than one group of trajectories
+    task(jitter=1e-9),
+    task(channel=Tent(0)),
+    task(channel=Tent(1 - 1e-9), blocks=40_000),  # fills the packed counters
+    task(channel=Tent(0.8), decoder="matched"),  # even the zero pattern is miscorrected
+    task("uncoded:1", channel=Tent(0.99), blocks=10**5),
+    task("secded:8,4"),
+    task("repetition:14"),
+    task("uncoded:64"),
+    task("golay:24,12", "detect"),
+]
+AWKWARD_TASKS = [
+    *SHORT_TASKS,
+    task(depth=256, blocks=700),
+    task("repetition:3", depth=37),
+    task("secded:256,247", depth=256, blocks=300, channel=Tent(0.004)),
+    task("hamming:65,58", "complete", channel=Tent(0.02)),
+    task(channel=Pwl(0, 0.3)),
+    task(channel=Pwl(0.2, 1)),
+    task(channel=Pwl(0.8, 0.25)),
+    task(channel=Pwl(0.5, 1)),
+    task(channel=Pwl(0.4, 0.9), decoder="matched"),
+    task(channel=GilbertElliott(0.1, 0.1, 0, 1)),
+    task(channel=GilbertElliott(1, 1, 1, 0.3)),
+    task(channel=GilbertElliott(0, 0.5, 0.1, 0.5), jitter=0.01),
+]
+
+
+def assert_equals_numpy(backend, tasks):
+    expected = NumpyBackend().count(tasks)
+    for one, found, wanted in zip(tasks, backend.count(tasks), expected, strict=True):
+        assert found.tolist() == wanted.tolist(), one.experiment
+
+
+@pytest.fixture(params=["stand-in", pytest.param("real", marks=pytest.mark.gpu)])
+def device(request, gpus):
+    if request.param == "stand-in":
+        return gpus()
+    try:
+        cuda.device_count()
+    except BackendError as error:
+        pytest.skip(str(error))
+    return None
+
+
+@pytest.mark.parametrize("variant", all_variants(), ids=str)
+def test_every_variant_equals_numpy(variant, device):
+    assert_equals_numpy(cuda.CudaBackend(0), [sample_task(variant)])
+
+
+@pytest.mark.parametrize("variant", all_variants(), ids=str)
+def test_every_native_variant_equals_numpy(variant):
+    assert Variant.of(sample_task(variant).experiment.point) == variant
+    assert_equals_numpy(NativeBackend(), [sample_task(variant)])
+
+
+def test_native_equals_numpy_in_awkward_cases():
+    assert_equals_numpy(NativeBackend(), AWKWARD_TASKS)
+
+
+def test_cuda_equals_numpy_in_awkward_cases(device):
+    assert_equals_numpy(cuda.CudaBackend(0), AWKWARD_TASKS)
+
+
+@pytest.mark.parametrize("block_size", [1, 32, 96, 256])
+@pytest.mark.parametrize("launch_steps", [2**17, 2**31])
+def test_block_and_launch_sizes_change_nothing(device, block_size, launch_steps, monkeypatch):
+    monkeypatch.setattr(cuda, "LAUNCH_STEPS", launch_steps)
+    assert_equals_numpy(cuda.CudaBackend(0, block_size), SHORT_TASKS[:5])
+
+
+def test_a_gpu_sweep_equals_a_cpu_sweep(device):
+    grid = {"blocks": 3000, "seeds": 3}
+    assert sums(chaosfec.sweep(backend="cuda", **grid)) == sums(chaosfec.sweep(**grid))
+
+
+@pytest.mark.parametrize("compiler", ["g++", "clang++"])
+@pytest.mark.parametrize(
+    ("flags", "needs"),
+    [
+        ("", ""),
+        ("-march=haswell", "avx2"),
+        ("-march=skylake-avx512", "avx512vl"),
+    ],
+)
+def test_every_compiler_and_vector_width(compiler, flags, needs):
+    if not shutil.which(compiler) or needs not in cpu_identity():
+        pytest.skip(f"needs {compiler} {needs}")
+    backend = NativeBackend([shutil.which(compiler), *flags.split()])
+    mixed = [sample_task(Variant("gilbert-elliott", 2, True)), task(channel=Pwl(0.4, 0.9))]
+    assert_equals_numpy(backend, SHORT_TASKS[:8] + mixed)
+
+
+def test_arm_gives_the_same_counts(tmp_path):
+    """Cross-compiled, and run in an emulator. ARM fuses multiplications unless told not to."""
+    from chaosfec.backends.compiler import _FLAGS
+    from chaosfec.backends.kernel_inputs import decoder_inputs, run_rows
+
+    if not (shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")):
+        pytest.skip("needs g++-aarch64-linux-gnu and qemu-user")
+    one = task(channel=GilbertElliott.example(), blocks=2000)
+    inputs = decoder_inputs(one.experiment.point.table)
+    arrays = {"runs": run_rows(one).ravel(), "code": inputs.code, "table": inputs.table}
+    source = Variant.of(one.experiment.point).source("native.cpp") + "#include <cstdio>\n"
+    for name, values in arrays.items():
+        source += f"u64 {name}[] = {{{','.join(f'{value}ULL' for value in values)}}};\n"
+    source += """int main() { u64 sums[24] = {}; count_errors(2, (Run*)runs, (Code*)code, table, sums);
+        for (u64 sum : sums) std::printf("%llu ", sum); }"""
+    (tmp_path / "arm.cpp").write_text(source)
+    flags = [flag for flag in _FLAGS if flag != "-shared"] + ["-static", "-fno-strict-aliasing"]
+    subprocess.run(["aarch64-linux-gnu-g++", *flags, "arm.cpp"], check=True)
+    printed = subprocess.check_output(["qemu-aarch64", "a.out"], text=True)
+    assert list(map(int, printed.split())) == NumpyBackend().count([one])[0].ravel().tolist()
+
+
+def test_the_kernels_are_clean_under_sanitizers():
+    found = subprocess.check_output([*find_compiler(), "-print-file-name=libasan.so"], text=True)
+    if not os.path.isabs(found.strip()):
+        pytest.skip("needs GCC's libasan")
+    flags = "-fsanitize=address,undefined -fno-sanitize-recover=all"
+    script = """
+import sys, stand_in, test_backends as t
+sys.modules["cupy"] = stand_in.StandInCupy(1)
+t.assert_equals_numpy(t.cuda.CudaBackend(0, 96), t.AWKWARD_TASKS[:16])
+t.assert_equals_numpy(t.NativeBackend([*t.find_compiler(), *sys.argv[1].split()]), t.SHORT_TASKS[:8])
+"""
+    environment = os.environ | {
+        "LD_PRELOAD": found.strip(),
+        "ASAN_OPTIONS": "detect_leaks=0",
+        "STAND_IN_FLAGS": flags,
+        "PYTHONPATH": str(ROOT / "tests"),
+    }
+    command = [sys.executable, "-c", script, flags]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(("threads", "steps"), [(1, 1), (2, 10**6), (5, 3 * 10**6), (2, 10**12)])
+def test_threads_and_batch_sizes_change_nothing(threads, steps, monkeypatch):
+    grid = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 300_001, "seeds": 3}
+    expected = sums(chaosfec.sweep(**grid))
+    monkeypatch.setattr(driver, "_batch_steps", lambda *_: steps)
+    assert sums(chaosfec.sweep(threads=threads, **grid)) == expected
+
+
+def test_a_run_does_not_depend_on_the_rest_of_the_grid():
+    alone = sums(chaosfec.sweep(channels=Pwl(0.1, 0.2), blocks=1000, first_seed=2, seeds=1))
+    among = sums(chaosfec.sweep(codes=["parity:5", "hamming:7,4"], blocks=1000, seeds=4))
+    ((experiment, (_, counts)),) = alone.items()
+    assert among[experiment][1][2:3] == counts
+
+
+def test_a_new_p_compiles_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHAOSFEC_CACHE", str(tmp_path / "cache"))
+    chaosfec.sweep(channels=Pwl(0.1, 0.2), blocks=10, backend="native")
+    monkeypatch.delattr(subprocess, "run")
+    chaosfec.sweep(channels=Pwl(0.3, 0.9), codes="parity:5", blocks=99, backend="native")
+    assert len(os.listdir(tmp_path / "cache")) == 1
+
+
+def test_a_damaged_library_is_built_again(tmp_path):
+    environment = os.environ | {"CHAOSFEC_CACHE": str(tmp_path / "cache")}
+    command = "sweep --channel tent --p 0.1 --blocks 100 --backend native --out"
+    first = run(f"{command} a.h5", env=environment)
+    (library,) = (tmp_path / "cache").iterdir()
+    os.truncate(library, 5000)
+    second = run(f"{command} b.h5", env=environment)
+    assert (second.returncode, second.stdout) == (0, first.stdout)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "cause"),
+    [
+        ("CXX", "no-such-compiler", "not a program"),
+        ("CXX", "false", "failed to compile"),
+        ("PATH", "", "no C\\+\\+ compiler"),
+        ("CHAOSFEC_CACHE", os.path.join(os.devnull, "cache"), "kernel cache"),
+    ],
+)
+def test_without_a_compiler_numpy_takes_over(variable, value, cause, monkeypatch, caplog):
+    grid = {"channels": Tent(0.1), "blocks": 1000, "seeds": 2}
+    expected = sums(chaosfec.sweep(**grid))
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setenv(variable, value)
+    results = chaosfec.sweep(**grid)
+    assert sums(results) == expected and results.summary.startswith("numpy")
+    (notice,) = caplog.messages
+    assert "numpy backend" in notice and "\n" not in notice
+    with pytest.raises(chaosfec.ChaosfecError, match=cause):
+        chaosfec.sweep(backend="native", **grid)
+
+
+def test_a_miscompiled_kernel_is_neither_used_nor_cached(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHAOSFEC_CACHE", str(tmp_path / "cache"))
+    source = Variant.source
+    monkeypatch.setattr(Variant, "source", lambda *a: source(*a).replace(">> 11", ">> 10"))
+    with pytest.raises(chaosfec.ChaosfecError, match="disagrees with NumPy"):
+        chaosfec.sweep(channels=Tent(0.1), blocks=10, backend="native")
+    assert not os.listdir(tmp_path / "cache")

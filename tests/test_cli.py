@@ -1,0 +1,226 @@
+"""The commands, as a user types them."""
+
+import csv
+import io
+import json
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import chaosfec
+from chaosfec.cli import app, parsing
+from chaosfec.rates import RATES
+from helpers import COUNTERS, assert_agrees_with_theory, run, start
+
+COMMANDS = ["sweep", "theory", "show", "plot", "merge", "reproduce", "explain", "code", "doctor"]
+
+
+def invoke(arguments, status=0):
+    """In this process, which is quicker than `run`."""
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False, terminal_width=78)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def rows_of(arguments):
+    return json.loads(invoke(f"{arguments} --format json").stdout)
+
+
+def test_the_default_sweep_is_the_studys_grid_and_agrees_with_theory():
+    done = run("sweep --gpu")
+    assert done.returncode == 0 and "Warning" not in done.stderr
+    assert sum(line.startswith(("tent", "pwl")) for line in done.stdout.splitlines()) == 30
+    assert "bit/s" in done.stderr.splitlines()[-1] and "results.h5" in done.stderr.splitlines()[-1]
+    assert_agrees_with_theory(chaosfec.load("results.h5"))
+    assert run("show results.h5").stdout == done.stdout
+
+
+def test_rows_have_the_promised_columns_in_every_format():
+    command = "sweep --channel TENT --channel Gilbert-Elliott --p 0.1 --to-bad 0.01 --to-good 0.09 --blocks 1_000"
+    tent, bursty = rows = rows_of(command)
+    point = [
+        "code",
+        "n",
+        "k",
+        "decoder",
+        "depth",
+        "channel",
+        "p",
+        "p2",
+        "to_bad",
+        "p_bad",
+        "mean_p",
+    ]
+    rates = [rate.name + end for rate in RATES for end in ("", "_low", "_high", "_exact")]
+    assert set(tent) >= {*point, "seeds", "blocks", *COUNTERS, *rates} and tent["blocks"] == 32_000
+    assert (tent["to_bad"], bursty["p"], bursty["mean_p"]) == (None, None, pytest.approx(0.05))
+    table = csv.DictReader(io.StringIO(invoke("show results.h5 --format csv").stdout))
+    assert list(table) == [{k: "" if v is None else str(v) for k, v in row.items()} for row in rows]
+    assert [row["seed"] for row in rows_of("show results.h5 --per-seed")] == [*range(32)] * 2
+    assert rows_of("show results.h5 --confidence 0.99")[0]["bler_low"] < tent["bler_low"]
+
+
+def test_lists_ranges_and_times():
+    assert parsing.reals("--p", ["0.01,0.05", "0.1:0.4:4", "0.05"]) == [
+        0.01,
+        0.05,
+        0.1,
+        0.2,
+        0.3,
+        0.4,
+    ]
+    assert parsing.reals("--p", ["log:1e-6:1e-3:4", "0,0.5"]) == [1e-6, 1e-5, 1e-4, 1e-3, 0, 0.5]
+    assert parsing.counts("--depth", ["log:1:16:5", "1e2"]) == [1, 2, 4, 8, 16, 100]
+    assert parsing.count("--first-seed", "9007199254740993") == 2**53 + 1
+    assert [parsing.duration("", t) for t in ("90", "90s", "10m", "2H")] == [90, 90, 600, 7200]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("sweep --p 1", "0 <= p < 1"),
+        ("sweep --p -0.1", "0 <= p < 1"),
+        ("sweep --p nan", "takes a number"),
+        ("sweep --p 1e-13", "Use `theory`"),
+        ("sweep --p 1e-999", "too small"),
+        ("sweep --p 1e-12 --p2 1e-3", "p1 >= 1e-14"),
+        ("sweep --p 0,1", "Write 0.1 with a point"),
+        ("sweep --p 0,05", "Write 0.05 with a point"),
+        ("sweep --p 0,1:0,4:4", "decimal comma"),
+        ("sweep --p 0.1,,0.2", "takes a number"),
+        ("sweep --p 0.1:0.4:0.1", "START:STOP:COUNT"),
+        ("sweep --p log:0:0.1:3", "above 0"),
+        ("sweep --p 0:0.1:1e9", "limit of a grid"),
+        ("sweep --p 0:0.1:9999 --p2 0.1:1:9999", "past the limit"),
+        ("sweep --p 0.9 --p2 0.5", "Lower p2 to 0.111111"),
+        ("sweep --p2 0", "0 < p2 <= 1"),
+        ("sweep --channel tnet", "Did you mean tent"),
+        ("sweep --channel tent --p2 0.1", "add --channel pwl"),
+        ("sweep --channel gilbert-elliott", "needs --to-bad and --to-good"),
+        ("sweep --decoder best", "Choose from bounded"),
+        ("sweep --depth 257", "from 1 to 256"),
+        ("sweep --blocks 0", "from 1 to"),
+        ("sweep --blocks 1.5", "whole number"),
+        ("sweep --blocks 1,000", "1_000_000"),
+        ("sweep --blocks 1e30", "from 1 to"),
+        ("sweep --seeds 1e6", "past the limit"),
+        ("sweep --first-seed -1", "from 0 to"),
+        ("sweep --jitter 0", "0 < jitter"),
+        ("sweep --jitter 0,5", "decimal point"),
+        ("sweep --jitter 1e-6 --p 1e-6", "burn-in"),
+        ("sweep --x0 2", "x0 <= 1"),
+        ("sweep --confidence 95", "confidence < 1"),
+        ("sweep --precision 0", "precision"),
+        ("sweep --min-errors 5 --max-seeds 4", "less than seeds"),
+        ("sweep --time-limit soon", "90s, 10m or 2h"),
+        ("sweep --threads 0", "from 1 to"),
+        ("sweep --gpu --backend numpy", "uses no GPU"),
+        ("sweep --backend opencl", "Choose from auto"),
+        ("sweep --scheduler tcp://127.0.0.1:1 --threads 2", "do not apply"),
+        ("sweep --format xml", "table, csv, json"),
+        ("sweep --rate fer", "Choose from raw_ber"),
+        ("sweep --out nowhere/r.h5", "no such folder"),
+        ("sweep --out .", "is a folder"),
+        ("sweep --out notes.txt", "not a chaosfec results file"),
+        ("sweep --out notes.txt/r.h5", "no such folder"),
+        (f"sweep --out {'x' * 300}", "Cannot write"),
+        ("show missing.h5", "Cannot read missing.h5"),
+        ("merge notes.txt --out r.h5", "not a chaosfec results file"),
+        ("plot missing.h5 --out notes.txt", ".png, .svg, .pdf"),
+        ("reproduce --out notes.txt", "Cannot write"),
+        ("explain --p 0.1,0.2", "one point"),
+        ("explain --source-p2 0.3", "--source pwl"),
+        ("explain --blocks 1e6", "from 1 to 10,000"),
+        ("code notes.txt", "holds no matrix"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_nothing(arguments, message):
+    Path("notes.txt").write_text("keep me")
+    result = invoke(arguments, status=2)
+    (line,) = result.stderr.splitlines()
+    assert message in line and not result.stdout
+    assert os.listdir() == ["notes.txt"] and Path("notes.txt").read_text() == "keep me"
+
+
+WIDE = (
+    "--code hamming:7,4 --code cyclic:24,0x107 --decoder bounded,complete --depth 1,128 --p 1.23456e-7 "
+    "--channel pwl,gilbert-elliott --to-bad 1.23456e-5,0.1 --to-good 0.123456 --p-good 1.23456e-5"
+)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        f"sweep {WIDE} --blocks 1000",
+        f"theory {WIDE}",
+        "code hamming:7,4",
+        "code secded:256,247",
+        "code bch:255,231",
+        "code uncoded:1",
+        "code golay:23,12 --decoder matched --to-bad 0.01 --to-good 0.1",
+        "explain --code secded:72,64 --to-bad 0.1 --to-good 0.1 --source pwl",
+        "doctor",
+        "--help",
+        *(f"{command} --help" for command in COMMANDS),
+    ],
+)
+def test_output_fits_80_columns(arguments):
+    text = invoke(arguments).stdout
+    assert max(map(len, text.splitlines())) <= 80 and text.isascii()
+    assert "--help" not in arguments or "Example:" in text
+
+
+def test_code_prints_the_studys_tables():
+    lines = [line.split() for line in invoke("code hamming:7,4").stdout.splitlines()]
+    assert ["1011", "1011001"] in lines and ["110", "b2"] in lines and ["011", "b4"] in lines
+    (row,) = rows_of("code hamming:7,4")
+    assert (row["n"], row["k"], row["distance"], len(row["codewords"])) == (7, 4, 3, 16)
+
+
+def test_explain_marks_the_errors_that_sweep_counts():
+    point = "--channel pwl --p 0.3 --p2 0.4 --blocks 9"
+    text = invoke(f"explain {point} --seed 3").stdout
+    (row,) = rows_of(f"sweep {point} --first-seed 3 --seeds 1")
+    marked = sum(line.count("[") for line in text.splitlines() if "received" in line)
+    assert marked == row["channel_errors"] > 0
+    assert text.count("wrong and undetected") == row["undetected_errors"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.PDF", b"%PDF")]
+)
+def test_plot_writes_each_format(name, start):
+    invoke("sweep --channel tent --blocks 100")
+    invoke(f"plot results.h5 --out {name} --rate ber")
+    assert Path(name).read_bytes().startswith(start)
+
+
+def test_a_files_name_stays_text():
+    name = "=1+[red]\x1b[2J.txt"
+    Path(name).write_text("1 1 1")
+    arguments = ["theory", "--code", name, "--channel", "tent"]
+    assert "=1+[red]?[2J.txt" in invoke(arguments).stdout
+    assert "\n'=1+[red]?[2J.txt," in invoke([*arguments, "--format", "csv"]).stdout
+
+
+def test_a_terminal_gets_a_progress_bar():
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    with start("sweep --channel tent --seeds 1e6 --time-limit 2", stderr=theirs, env=environment):
+        os.close(theirs)
+        shown = b""
+        while b"results in" not in shown:
+            shown += os.read(ours, 4096)
+    os.close(ours)
+    assert b"%" in shown and b"left" in shown and shown.count(b"bit/s") > 1
+
+
+def test_heavy_libraries_load_only_when_used():
+    heavy = {"scipy", "h5py", "matplotlib", "cupy", "distributed", "rich"}
+    script = f"import sys, chaosfec.cli; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

@@ -1,0 +1,162 @@
+"""The code families, against komm and against their definitions."""
+
+from itertools import combinations
+
+import komm
+import numpy as np
+import pytest
+
+import chaosfec
+from chaosfec.codes import families
+
+PEERS = {
+    "hamming:7,4": lambda: komm.HammingCode(3),
+    "hamming:15,11": lambda: komm.HammingCode(4),
+    "secded:8,4": lambda: komm.HammingCode(3, extended=True),
+    "secded:16,11": lambda: komm.HammingCode(4, extended=True),
+    "golay:23,12": komm.GolayCode,
+    "golay:24,12": lambda: komm.GolayCode(extended=True),
+    "bch:15,7": lambda: komm.BCHCode(4, 5),
+    "bch:15,5": lambda: komm.BCHCode(4, 7),
+    "bch:31,16": lambda: komm.BCHCode(5, 7),
+    "bch:31,11": lambda: komm.BCHCode(5, 11),
+    "repetition:5": lambda: komm.RepetitionCode(5),
+    "parity:6": lambda: komm.SingleParityCheckCode(6),
+    "cyclic:15,0x1d1": lambda: komm.CyclicCode(15, generator_polynomial=0x1D1),
+}
+
+
+@pytest.mark.parametrize("spec", PEERS)
+def test_weights_and_distance_agree_with_komm(spec):
+    ours, peer = chaosfec.code(spec), PEERS[spec]()
+    assert list(ours.weight_distribution) == list(peer.codeword_weight_distribution())
+    assert (ours.dimension, ours.distance) == (peer.dimension, peer.minimum_distance())
+
+
+@pytest.mark.parametrize(
+    ("m", "distance"), [(4, 5), (5, 7), (6, 5), (6, 9), (7, 7), (8, 5), (8, 7)]
+)
+def test_bch_polynomials_agree_with_komm(m, distance):
+    peer = komm.BCHCode(m, distance)
+    ours = chaosfec.code(f"bch:{peer.length},{peer.dimension}")
+    assert int("".join(map(str, ours.generator[-1])), 2) == int(peer.generator_polynomial)
+    assert ours.distance == distance and sum(ours.weight_distribution) == 2**ours.dimension
+
+
+@pytest.mark.parametrize(
+    ("family", "distances"), [("hamming", {3}), ("secded", {4}), ("golay", {7, 8})]
+)
+def test_every_size_is_systematic_with_its_familys_distance(family, distances):
+    sizes = list(families.BY_SIZE[family].sizes())
+    for n, k in sizes[:30] + sizes[30::9]:
+        code = chaosfec.code(f"{family}:{n},{k}")
+        assert code.message_positions == tuple(range(k)) and code.distance in distances
+        assert not (code.generator @ code.parity_check.T % 2).any()
+
+
+def test_hamming_7_4_is_the_studys():
+    for number in range(16):
+        b1, b2, b3, b4 = message = [number >> shift & 1 for shift in (3, 2, 1, 0)]
+        expected = [*message, b1 ^ b2 ^ b3, b1 ^ b2 ^ b4, b1 ^ b3 ^ b4]
+        assert chaosfec.encode("hamming:7,4", message).tolist() == expected
+
+
+@pytest.mark.parametrize(("polynomial", "check"), [(0x107, 0xF4), (0x11021, 0x31C3)])
+def test_crcs_give_the_catalogued_check_values(polynomial, check):
+    """CRC-8/SMBUS and CRC-16/XMODEM of "123456789"."""
+    message = np.unpackbits(np.frombuffer(b"123456789", np.uint8))
+    word = chaosfec.encode(f"cyclic:{71 + polynomial.bit_length()},{polynomial:#x}", message)
+    assert int("".join(map(str, word[72:])), 2) == check
+
+
+@pytest.mark.parametrize("decoder", ["bounded", "complete"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        *PEERS,
+        "secded:72,64",
+        "hamming:136,128",
+        "bch:63,51",
+        "bch:78,64",
+        "bch:255,239",
+        "uncoded:3",
+    ],
+)
+def test_every_pattern_within_the_guarantee_is_corrected(spec, decoder):
+    code = chaosfec.code(spec)
+    weights = range((code.distance - 1) // 2 + 1)
+    places = [list(p) for weight in weights for p in combinations(range(code.length), weight)]
+    errors = np.zeros((len(places), code.length), np.uint8)
+    for pattern, positions in zip(errors, places, strict=True):
+        pattern[positions] = 1
+    sent = chaosfec.encode(code, np.random.default_rng(1).integers(2, size=code.dimension))
+    decoded = chaosfec.decode(code, sent ^ errors, decoder=decoder)
+    assert (decoded.words == sent).all() and not decoded.flagged.any()
+
+
+def test_secded_flags_every_double_error_and_passes_it_on():
+    singles = np.eye(72, dtype=np.uint8)
+    errors = np.array([a ^ b for a, b in combinations(singles, 2)])
+    decoded = chaosfec.decode("secded:72,64", errors)
+    assert decoded.flagged.all() and (decoded.words == errors).all()
+
+
+def test_the_complete_decoder_has_komms_coset_weights():
+    code = chaosfec.code("bch:31,21")
+    received = np.pad(np.arange(1024)[:, None] >> np.arange(10) & 1, ((0, 0), (21, 0)))
+    weights = chaosfec.decode(code, received, decoder="complete").corrections.sum(axis=1, dtype=int)
+    expected = komm.BCHCode(5, 5).coset_leader_weight_distribution()
+    assert np.bincount(weights, minlength=32).tolist() == list(expected)
+
+
+def test_a_matrix_keeps_its_columns_and_its_identity():
+    identity_first = [[1, 0, 0, 1, 0, 1, 1], [0, 1, 0, 1, 1, 1, 0], [0, 0, 1, 0, 1, 1, 1]]
+    assert chaosfec.Code(identity_first).message_positions == (3, 4, 5, 6)
+    generator = chaosfec.Code(identity_first).generator
+    assert chaosfec.Code.from_generator(generator) == chaosfec.Code(identity_first)
+    counting = np.arange(1, 8) >> np.arange(3)[:, None] & 1
+    assert chaosfec.Code(counting).message_positions == (2, 4, 5, 6)
+
+
+def test_redundant_rows_and_names_do_not_change_a_code():
+    hamming = chaosfec.code("hamming:7,4")
+    h = hamming.parity_check
+    assert chaosfec.Code(np.vstack([h, h[0] ^ h[1], 0 * h[0]]), name="mine") == hamming
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("hamming:7,3", "hamming:7,4, hamming:6,3"),
+        ("hamming:8,4", "secded:8,4"),
+        ("secded:136,128", "secded:137,128.*hamming:136,128"),
+        ("bch:63,50", "bch:63,51"),
+        ("bch:63,36", "n - k = 27.*bch:63,39"),
+        ("golay:22,12", "golay:23,12"),
+        ("hamming:511,502", "n <= 256"),
+        ("repetition:26", "n - k = 25"),
+        ("uncoded:0", "from 1 to 256"),
+        ("cyclic:16,0x106", "constant term"),
+        ("cyclic:8,0x107", "degree"),
+        ("cyclic:40,107", "0x107"),
+        ("hamming", "Write it as hamming:7,4"),
+        ("haming:7,4", "Did you mean hamming"),
+        ("missing.txt", "Cannot read"),
+        ([[1, 0], [1]], "differ in length"),
+        ([[1, 2, 0]], r"holds 2 at index \[0, 1\]"),
+        ([[1, 0], [0, 1]], "no message bit"),
+        (np.ones((2, 2, 2)), "shape"),
+    ],
+)
+def test_bad_codes_are_explained(spec, message):
+    with pytest.raises(chaosfec.InputError, match=message):
+        chaosfec.code(spec)
+
+
+@pytest.mark.parametrize(
+    ("spec", "decoder"), [("bch:255,231", "bounded"), ("bch:63,39", "matched")]
+)
+def test_a_table_past_the_limit_is_refused_before_it_is_built(spec, decoder, monkeypatch):
+    monkeypatch.delattr("chaosfec.decoding.decoders._build")
+    with pytest.raises(chaosfec.InputError, match="memory limit"):
+        chaosfec.sweep(codes=spec, decoders=decoder, channels=chaosfec.Pwl(0.01, 0.5))

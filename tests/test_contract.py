@@ -1,0 +1,159 @@
+"""For every code family, decoder and channel: the backends, theory and enumeration all agree."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+import chaosfec
+from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec.codes.gf2 import rank
+from chaosfec.decoding import DECODERS
+from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, enumerated_rates, sums
+
+CHANNELS = [Tent(0.04), Pwl(0.04, 0.3), GilbertElliott(0.03, 0.2, 0.005, 0.4)]
+SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]
+SHORT += ["uncoded:3", "cyclic:12,0x13"]
+LONG = ["golay:23,12", "golay:24,12", "secded:72,64", "hamming:136,128"]
+
+
+def assert_theory_equals_enumeration(code, decoder, channel, depth):
+    (row,) = chaosfec.theory(codes=code, decoders=decoder, channels=channel, depths=depth)
+    for name, value in enumerated_rates(code, decoder, channel, depth).items():
+        assert row[f"{name}_exact"] == pytest.approx(value, rel=1e-9, abs=0), name
+
+
+@pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize("spec", SHORT + LONG)
+def test_contract(spec, decoder, channel, gpus):
+    code = chaosfec.code(spec)
+    grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
+    gpus()
+    found = [
+        sums(chaosfec.sweep(backend=b, blocks=301, **grid)) for b in ("numpy", "native", "cuda")
+    ]
+    assert found[0] == found[1] == found[2]
+    assert_agrees_with_theory(chaosfec.sweep(blocks=5 * 10**6 // code.length, **grid))
+    if spec in SHORT:
+        for depth in grid["depths"]:
+            assert_theory_equals_enumeration(code, decoder, channel, depth)
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize(
+    "channel",
+    [
+        Tent(0),
+        Tent(1e-9),
+        Tent(1e-40),
+        Tent(0.5),
+        Tent(0.8),
+        Pwl(1e-15, 0.2),
+        Pwl(0.4, 0.9),
+        Pwl(0.3, 0.7),
+        Pwl(0.2, 1),
+        Pwl(0.9, 0.05),
+        GilbertElliott(1e-12, 0.1, 1e-10, 0.5),
+        GilbertElliott(0.7, 0.8, 0.1, 0.9),
+    ],
+    ids=str,
+)
+def test_theory_keeps_its_relative_precision_at_the_extremes(channel, decoder):
+    for spec in ("hamming:7,4", "secded:8,4", "bch:11,3"):
+        assert_theory_equals_enumeration(chaosfec.code(spec), decoder, channel, 1)
+
+
+matrices = arrays(
+    np.uint8,
+    st.tuples(st.integers(1, 6), st.integers(2, 10)),
+    elements=st.integers(0, 1),
+    fill=st.nothing(),
+)
+chances = st.integers(1, 99).map(lambda percent: percent / 101)
+channels = st.one_of(
+    st.builds(Tent, chances),
+    st.builds(Pwl, chances.map(lambda p: p / 2), chances),
+    st.builds(GilbertElliott, chances, chances, chances, chances),
+)
+
+
+@settings(max_examples=120)
+@given(
+    matrix=matrices, decoder=st.sampled_from(DECODERS), channel=channels, depth=st.integers(1, 3)
+)
+def test_contract_on_random_matrices(matrix, decoder, channel, depth):
+    assume(rank(matrix) < matrix.shape[1])
+    code, patterns = chaosfec.Code(matrix), all_patterns(matrix.shape[1])
+    words = patterns[~(patterns @ matrix.T % 2).any(axis=1)]
+    encoded = chaosfec.encode(code, all_patterns(code.dimension))
+    assert sorted(encoded.tolist()) == sorted(words.tolist())
+    assert code.distance == words[1:].sum(axis=1).min()
+    light = patterns[patterns.sum(axis=1) <= (code.distance - 1) // 2]
+    assert not chaosfec.decode(code, light).words.any()
+
+    assert_theory_equals_enumeration(code, decoder, channel, depth)
+    grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": depth, "seeds": 1}
+    results = chaosfec.sweep(blocks=3000, **grid)
+    assert sums(results) == sums(chaosfec.sweep(blocks=3000, backend="numpy", **grid))
+    assert_agrees_with_theory(results)
+
+
+@pytest.mark.parametrize("source", [Tent(0.500001), Pwl(0.500001, 0.2)], ids=str)
+@pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
+@pytest.mark.parametrize(
+    ("code", "decoder", "depth"),
+    [("hamming:7,4", "bounded", 1), ("secded:72,64", "bounded", 5), ("bch:15,7", "matched", 2)],
+)
+def test_the_full_chain_gives_the_kernels_counts(source, channel, code, decoder, depth):
+    """The kernels follow only the error pattern, which is right only if messages do not matter."""
+    chain = chaosfec.explain(
+        code=code, decoder=decoder, depth=depth, channel=channel, source=source, blocks=2001, seed=4
+    )
+    (row,) = chaosfec.sweep(
+        codes=code,
+        decoders=decoder,
+        depths=depth,
+        channels=channel,
+        blocks=2001,
+        first_seed=4,
+        seeds=1,
+    ).rows()
+    assert chain.messages.any() and row["block_errors"] > 0
+    assert chain.counts() == {counter: row[counter] for counter in COUNTERS}
+    drawn = chaosfec.draw_errors(channel, blocks=2001, length=row["n"], depth=depth, seed=4)
+    assert (drawn == chain.errors).all()
+
+
+def test_explain_shows_the_orbit_that_made_the_errors():
+    chain = chaosfec.explain(channel=Tent(0.3), blocks=20)
+    x = chain.orbits[..., 0]
+    assert ((x >= 0.7) == chain.errors).all()
+    assert x[:, 1:] == pytest.approx(np.where(x < 0.7, x / 0.7, (1 - x) / 0.3)[:, :-1])
+
+
+@given(p=st.floats(0.001, 0.5), p2=st.floats(0.01, 1))
+def test_theory_contains_the_studys_two_formulas(p, p2):
+    memoryless, markov = (r["bler_exact"] for r in chaosfec.theory(channels=[Tent(p), Pwl(p, p2)]))
+    c, p1 = 1 - p, p * p2 / (1 - p)
+    q = 1 - p1
+    assert memoryless == pytest.approx(1 - 7 * p * c**6 - c**7, abs=1e-14)
+    correct = p * p2 * q**5 + 5 * c * p1 * p2 * q**4 + c * q**5 * p1 + c * q**6
+    assert markov == pytest.approx(1 - correct, abs=1e-14)
+
+
+def test_rates_that_would_take_too_long_are_null_and_said_to_be(caplog):
+    from scipy.stats import binom
+
+    (row,) = chaosfec.theory(codes="bch:63,39", channels=Tent(1e-6))
+    assert row["bler_exact"] == pytest.approx(binom.sf(4, 63, 1e-6), rel=1e-12, abs=0)
+    assert row["ber_exact"] is None and row["undetected_bler_exact"] is None
+    assert "left null" in caplog.text
+
+
+def test_the_largest_table_decodes_as_theory_says():
+    (row,) = chaosfec.sweep(codes="bch:63,39", channels=Tent(0.05), blocks=10**5).rows(
+        confidence=1 - 1e-7
+    )
+    assert row["bler_low"] < row["bler_exact"] < row["bler_high"]

@@ -1,0 +1,116 @@
+"""Intervals and stop rules."""
+
+import dataclasses
+
+import pytest
+from scipy import stats
+
+import chaosfec
+from benchmarks import calibration
+from chaosfec import Pwl, Tent
+from chaosfec.rates import RATE_NAMES
+from chaosfec.results.collection import series_of
+from chaosfec.running import driver
+from helpers import sums
+
+QUICK = [
+    case for case in calibration.CASES if case.blocks * case.seeds <= 80_000 and case.seeds < 100
+]
+
+
+@pytest.mark.parametrize("case", QUICK, ids=lambda case: case.name)
+def test_coverage(case):
+    found = calibration.coverage(case, repeats=1000)
+    assert found.holds, found
+
+
+def test_the_binomial_interval_would_fail_that_test():
+    found = calibration.coverage(calibration.Case("", Pwl(1e-3, 1 / 15), 43_000), repeats=1000)
+    assert not dataclasses.replace(found, ours=found.binomial).holds
+
+
+def test_no_errors_gives_clopper_and_pearsons_bound_without_memory():
+    (row,) = chaosfec.sweep(channels=Tent(1e-12), blocks=1000, seeds=3).rows()
+    bound = stats.binomtest(0, 3000).proportion_ci(0.95).high
+    assert (row["bler"], row["bler_low"], row["bler_high"]) == (0, 0, pytest.approx(bound))
+
+
+def test_no_errors_gives_a_bound_that_allows_for_bursts():
+    """With a rate at that bound, seeing no burst at all must still be unlikely."""
+    (row,) = chaosfec.sweep(channels=Pwl(1e-11, 0.01), blocks=10**6, seeds=1).rows()
+    assert row["channel_errors"] == 0 and all(row[f"{rate}_high"] > 0 for rate in RATE_NAMES)
+    assert stats.poisson.pmf(0, 7e6 * row["raw_ber_high"] * 0.01) <= 0.025
+
+
+@pytest.mark.parametrize(
+    "channel", [Tent(0), Tent(1 - 1e-12), Pwl(0.5, 1), Pwl(0.5, 1e-12)], ids=str
+)
+@pytest.mark.parametrize("blocks", [1, 2, 1000])
+def test_degenerate_channels_still_get_proper_intervals(channel, blocks):
+    results = chaosfec.sweep(channels=channel, blocks=blocks, seeds=1)
+    (row,) = results.rows()
+    for rate in RATE_NAMES:
+        assert 0 <= row[f"{rate}_low"] <= row[rate] <= row[f"{rate}_high"] <= 1
+        assert row[f"{rate}_low"] < row[f"{rate}_high"]
+    assert results.caveats() == []
+
+
+def test_counts_far_from_theory_raise_a_warning():
+    results = chaosfec.sweep(channels=[Tent(0.1), Tent(0.2)], blocks=10**5, seeds=2)
+    assert results.caveats() == []
+    runs = series_of(results)[1].runs
+    runs["sums"][:] = series_of(results)[0].sums
+    (warning,) = results.caveats()
+    assert "implausibly far" in warning and "p=0.2" in warning and "p=0.1" not in warning
+
+
+STOPPING = {"channels": [Tent(0.003), Pwl(0.001, 0.1), Tent(0.2)], "blocks": 5000, "seeds": 2}
+
+
+def test_min_errors_is_met_point_by_point():
+    rare, bursty, common = chaosfec.sweep(min_errors=100, **STOPPING).rows()
+    assert all(100 <= row["block_errors"] < 200 for row in (rare, bursty))
+    assert common["seeds"] == 2 and rare["seeds"] > bursty["seeds"] > 2
+    assert rare["blocks"] == 5000 * rare["seeds"] and rare["capped"] is None
+
+
+def test_precision_is_met_at_the_confidence_asked_for():
+    for row in chaosfec.sweep(precision=0.1, confidence=0.99, **STOPPING).rows()[:2]:
+        assert 0.07 < (row["bler_high"] - row["bler_low"]) / 2 / row["bler"] <= 0.1
+
+
+def test_the_seeds_used_depend_on_no_backend_thread_count_or_file(monkeypatch):
+    options = STOPPING | {"min_errors": 30, "precision": 0.3}
+    expected = sums(chaosfec.sweep(**options))
+    assert sums(chaosfec.sweep(backend="numpy", **options)) == expected
+    chaosfec.sweep(out="r.h5", **STOPPING | {"first_seed": 5, "seeds": 300})
+    monkeypatch.setattr(driver, "_batch_steps", lambda *_: 1)
+    assert sums(chaosfec.sweep(threads=4, out="r.h5", **options)) == expected
+    again = chaosfec.sweep(out="r.h5", **options)
+    assert sums(again) == expected and again.summary.startswith("Nothing new")
+
+
+def test_a_target_out_of_reach_is_announced_first_and_the_cap_is_reported(caplog):
+    said = []
+    results = chaosfec.sweep(
+        min_errors=100, max_seeds=25, progress=lambda *_: said.append(caplog.text), **STOPPING
+    )
+    assert "out of reach" in said[0] and "p=0.003" in said[0] and "p=0.2" not in said[0]
+    assert [(row["seeds"], row["capped"]) for row in results.rows()][::2] == [
+        (25, "max_seeds"),
+        (2, None),
+    ]
+    assert "max_seeds cap" in results.caveats()[0]
+
+
+def test_a_time_limit_divides_by_the_work_really_done():
+    results = chaosfec.sweep(channels=[Tent(0.1), Tent(0.2)], seeds=10**6, time_limit=1, out="r.h5")
+    assert len(results.rows()) == 2 and len(chaosfec.load("r.h5")) == len(results)
+    for row in results.rows():
+        assert row["capped"] == "time_limit" and row["blocks"] == row["seeds"] * 10**6 < 10**12
+        assert row["bler"] == row["block_errors"] / row["blocks"]
+
+
+def test_a_time_limit_that_no_run_meets_says_so():
+    results = chaosfec.sweep(channels=Tent(0.1), blocks=10**13, time_limit=0.1)
+    assert results.rows() == [] and "time_limit cap" in results.caveats()[0]
