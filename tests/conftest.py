@@ -3,9 +3,9 @@ import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from stand_in import StandInCupy
 
 from chaosfec.backends import selection
-from stand_in import StandInCupy
 
 settings.register_profile(
     "seeded",

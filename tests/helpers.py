@@ -79,7 +79,7 @@ def enumerated_rates(code, decoder, channel, depth=1):
     for syndrome in np.unique(syndromes):
         coset = rivals = np.flatnonzero(syndromes == syndrome)
         if decoder == "matched":
-            rivals = coset[chances[coset] >= chances[coset].max() * (1 - 2**-30)]  # the stated tie
+            rivals = coset[chances[coset] >= chances[coset].max() * (1 - 1e-13)]  # the stated tie
         leader = rivals[weights[rivals].argmin()]  # the first has its last error earliest
         if decoder in ("bounded", "detect") and weights[leader] > radius:
             flagged[coset] = True

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from helpers import ROOT, run, sums
 
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
@@ -22,7 +23,6 @@ from chaosfec.errors import BackendError
 from chaosfec.point import Experiment, Point
 from chaosfec.running import driver
 from chaosfec.stream.window import Window
-from helpers import ROOT, run, sums
 
 
 def task(code="hamming:7,4", decoder="bounded", depth=1, channel=None, blocks=5003, jitter=1):

@@ -10,12 +10,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from helpers import COUNTERS, assert_agrees_with_theory, run, start
 from typer.testing import CliRunner
 
 import chaosfec
 from chaosfec.cli import app, parsing
 from chaosfec.rates import RATES
-from helpers import COUNTERS, assert_agrees_with_theory, run, start
 
 COMMANDS = ["sweep", "theory", "show", "plot", "merge", "reproduce", "explain", "code", "doctor"]
 

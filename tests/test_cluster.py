@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
+from helpers import run, start, sums, wait_until
 
 import chaosfec
 from chaosfec import Pwl, Tent
 from chaosfec.running import cluster as cluster_module
 from chaosfec.running import driver
-from helpers import run, start, sums, wait_until
 
 GRID = {"channels": [Tent(0.01), Pwl(0.1, 0.2)], "blocks": 10**5, "seeds": 40}
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, enumerated_rates, sums
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -10,7 +11,6 @@ import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.codes.gf2 import rank
 from chaosfec.decoding import DECODERS
-from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, enumerated_rates, sums
 
 CHANNELS = [Tent(0.04), Pwl(0.04, 0.3), GilbertElliott(0.03, 0.2, 0.005, 0.4)]
 SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]

@@ -7,6 +7,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from helpers import run, sums, wait_until
+from stand_in import OutOfMemoryError
 
 import chaosfec
 from benchmarks.nvrtc import ARCHITECTURES, compile_kernel
@@ -15,8 +17,6 @@ from chaosfec.backends import cuda
 from chaosfec.backends.kernel_source import all_variants
 from chaosfec.errors import BackendError
 from chaosfec.running import driver
-from helpers import run, sums, wait_until
-from stand_in import OutOfMemoryError
 
 GRID = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 20_000, "seeds": 12}
 

@@ -11,10 +11,10 @@ import time
 from pathlib import Path
 
 import pytest
+from helpers import run, start, sums, wait_until
 
 import chaosfec
 from chaosfec import Tent
-from helpers import run, start, sums, wait_until
 
 POINT = "sweep --channel tent --p 0.1 --threads 1"
 ENDLESS = f"{POINT} --seeds 1e6"

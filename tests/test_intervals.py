@@ -3,6 +3,7 @@
 import dataclasses
 
 import pytest
+from helpers import sums
 from scipy import stats
 
 import chaosfec
@@ -11,7 +12,6 @@ from chaosfec import Pwl, Tent
 from chaosfec.rates import RATE_NAMES
 from chaosfec.results.collection import series_of
 from chaosfec.running import driver
-from helpers import sums
 
 QUICK = [
     case for case in calibration.CASES if case.blocks * case.seeds <= 80_000 and case.seeds < 100

@@ -39,7 +39,7 @@ def test_markers_are_the_estimates_and_lines_are_smooth_theory():
 def test_the_legend_names_only_what_varies():
     ax = chaosfec.plot(chaosfec.sweep(**SMALL), rate="ber")
     assert legend(ax)[:3] == ["tent", "pwl, p2 = 0.1", "pwl, p2 = 0.2"] and "uncoded" in legend(ax)
-    assert ax.get_title() == "hamming:7,4, bounded"
+    assert ax.get_title() == "hamming:7,4, bounded decoder"
 
 
 def test_a_point_with_no_errors_is_an_upper_bound():

@@ -10,13 +10,13 @@ import h5py
 import numpy as np
 import pytest
 import xarray
+from helpers import COUNTERS, DATA, sums
 
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.backends.native import NativeBackend
 from chaosfec.results import series
 from chaosfec.results.collection import series_of
-from helpers import COUNTERS, DATA, sums
 
 GRID = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 1000, "seeds": 4}
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, pattern_probabilities
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -14,7 +15,6 @@ from chaosfec.stream.layout import Layout
 from chaosfec.stream.orbits import Orbits
 from chaosfec.stream.sfc64 import WARM_UP, Sfc64
 from chaosfec.stream.window import Window
-from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, pattern_probabilities
 
 ALARM = 1e-6  # the chance that a correct stream fails a test
 

@@ -5,12 +5,12 @@ import math
 from functools import partial
 
 import pytest
+from helpers import DATA, run
 
 import chaosfec
 from chaosfec.study.conclusions import conclusions, crossings, decoding_gain
 from chaosfec.study.published import printed_figures
 from chaosfec.study.replay import replay
-from helpers import DATA, run
 
 
 def read_csv(path):

@@ -1,9 +1,10 @@
 """The GPU backend: CuPy raw kernels that generate, decode and sum on the device."""
 
+import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -135,7 +136,9 @@ def _launches(runs: Words, threads: int) -> Iterator[tuple[slice, Words]]:
 def _cupy() -> Iterator[Any]:
     """CuPy, with whatever it raises turned into one line."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # it warns at length of a missing toolkit
+        # It warns at length of a missing toolkit. Filters are global, so later calls, which come
+        # from several threads, must leave them alone.
+        with nullcontext() if "cupy" in sys.modules else warnings.catch_warnings(action="ignore"):
             import cupy
     except Exception as error:
         missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"

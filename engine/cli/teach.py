@@ -74,7 +74,7 @@ def code(
     p_bad: o.PBad = None,
     format: o.Format = "table",
 ) -> None:
-    """Show a code's size, distance, matrices, codewords and syndromes.
+    """Show a code's distance, matrices and tables.
 
     A large code shows what fits on a screen; CSV and JSON hold its whole matrices. The channel and
     the depth matter only to the matched decoder.

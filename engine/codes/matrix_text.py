@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from ..errors import InputError
 
-_COMMENT = re.compile(r"(#|%|//).*")
+# A spreadsheet's #REF! or #### is a broken cell, and must not hide its row as a comment would.
+_BROKEN_CELL = r"#(?:N/A|[A-Z/0]+[!?]|(?<!##)#+(?=\s*[,;\t]\s*[01]))"
+_COMMENT = re.compile(rf"^((?:{_BROKEN_CELL}|[^#%/]|/(?!/))*).*")
 _ASSIGNMENT = re.compile(r"^\s*([A-Za-z_]\w*\s*:?=\s*)?([A-Za-z_][\w.]*(?=\(\s*(\[|$)))?")
 _DTYPE = re.compile(r"\bdtype\s*=\s*[\w.'\"]+")
 _VALUE = re.compile(r"[01]+(e0*)?|nan?|inf|true|false", re.IGNORECASE)
@@ -39,10 +41,10 @@ def _content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Numbered lines, without comments, titles and a leading `H =`."""
     started = False
     for number, raw in enumerate(re.split(r"\r\n?|\n", text.rstrip("\x1a")), start=1):
-        line = _DTYPE.sub("", _COMMENT.sub("", raw))
+        line = _DTYPE.sub("", _COMMENT.sub(r"\1", raw))
         line = re.sub(r"[^\S\t]+|\|", " ", line.replace("\ufeff", "")).rstrip()
         line = re.sub(r"([\"'])([^\"']{0,40})\1", _unquoted, line)
-        if not line.strip(",; \t"):
+        if not line.strip(",;` \t"):
             continue
         if not started:
             bare = _ASSIGNMENT.sub("", line)
@@ -59,6 +61,8 @@ def _unquoted(quoted: re.Match[str]) -> str:
 
 def _is_title(line: str) -> bool:
     """Mostly words. A row of bits with a slip in it must not pass for a title."""
+    if "#" in line:
+        return False
     words = re.findall(r"[^\W_]+", line)
     if not words:
         return not _BRACKETS & set(line)  # a ruled line

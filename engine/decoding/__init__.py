@@ -1,6 +1,13 @@
 """Syndrome decoders, each of which is a table."""
 
-from .decoders import DECODERS, DEFAULT_DECODER, check_affordable, corrects_up_to, syndrome_table
+from .decoders import (
+    DECODERS,
+    DEFAULT_DECODER,
+    check_affordable,
+    corrects_up_to,
+    needs_search,
+    syndrome_table,
+)
 from .table import SyndromeTable
 
 __all__ = [
@@ -9,5 +16,6 @@ __all__ = [
     "SyndromeTable",
     "check_affordable",
     "corrects_up_to",
+    "needs_search",
     "syndrome_table",
 ]

@@ -39,7 +39,7 @@ def check_affordable(code: Code, decoder: str, channel: Channel | None) -> None:
         )
     if decoder == "matched" and channel is None:
         raise InputError("The matched decoder depends on the channel; name one.")
-    if _searches(decoder, channel) and code.length << code.redundancy > MAX_MATCHED_NODES:
+    if needs_search(decoder, channel) and code.length << code.redundancy > MAX_MATCHED_NODES:
         raise InputError(
             f"The matched decoder for {code.name} needs a trellis of n * 2^(n - k) = "
             f"{code.length << code.redundancy:,} nodes, past the memory limit of "
@@ -51,13 +51,13 @@ def syndrome_table(
     code: Code, decoder: str, channel: Channel | None = None, depth: int = 1
 ) -> SyndromeTable:
     check_affordable(code, decoder, channel)
-    if _searches(decoder, channel):
+    if needs_search(decoder, channel):
         return _build(code, code.length, channel, depth)
     weight = corrects_up_to(code, decoder)
     return _build(code, code.length if weight is None else weight, None, 1)
 
 
-def _searches(decoder: str, channel: Channel | None) -> bool:
+def needs_search(decoder: str, channel: Channel | None) -> bool:
     """With independent errors that are rarer than 1 in 2, the likeliest pattern is the lightest."""
     if decoder != "matched" or channel is None:
         return False

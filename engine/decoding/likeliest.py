@@ -14,7 +14,7 @@ from ..errors import InputError
 from .lightest import lightest_patterns
 
 MAX_SURVIVORS = 2**21
-_TIE_BITS = 30  # probabilities that agree in this many binary digits are tied
+TIE = 1e-13  # probabilities this close, relatively, are equal but for rounding
 
 
 def likeliest_patterns(code: Code, model: Model) -> Words:
@@ -32,7 +32,7 @@ def likeliest_patterns(code: Code, model: Model) -> Words:
         chances = np.concatenate([chances * (1 - model.error), chances * model.error])
         is_last = position == code.length - 1
         merit = chances.sum(axis=1, keepdims=True) if is_last else chances
-        keep = _survivors(syndromes, _rounded(merit), weights_of(patterns))
+        keep = _survivors(syndromes, merit, weights_of(patterns))
         if len(keep) > MAX_SURVIVORS:
             raise InputError(
                 f"The matched decoder for {code.name} would pass its memory limit of "
@@ -45,18 +45,24 @@ def likeliest_patterns(code: Code, model: Model) -> Words:
     return table
 
 
-def _rounded(values: Floats) -> Floats:
-    mantissas, exponents = np.frexp(values)
-    return np.asarray(np.ldexp(np.rint(np.ldexp(mantissas, _TIE_BITS)), exponents - _TIE_BITS))
+def _levels(values: Floats) -> Integers:
+    """Numbers the values by rising size, giving one number to those that only rounding parts."""
+    order = np.argsort(values)
+    rising = values[order]
+    levels = np.zeros(len(values), np.int64)
+    levels[order[1:]] = np.cumsum(rising[1:] > rising[:-1] * (1 + TIE))
+    return levels
 
 
 def _survivors(syndromes: Integers, merit: Floats, weights: Integers) -> Integers:
     """The indices, in rising order, of the candidates that can still win."""
     x, y = merit[:, 0], merit[:, -1]
+    size, across, up = len(x), _levels(x), _levels(y)
     order = np.flatnonzero((x > 0) | (y > 0))
-    order = order[np.lexsort((weights[order], -y[order], -x[order], syndromes[order]))]
+    keys = (weights - up * (weights.max() + 1), syndromes * size - across)
+    order = order[np.lexsort([key[order] for key in keys])]
     # Along a syndrome x now falls, so a candidate is of use only if y sets a record.
-    height = syndromes[order] * len(order) + np.unique(y[order], return_inverse=True)[1]
+    height = syndromes[order] * size + up[order]
     order = order[np.diff(np.maximum.accumulate(height), prepend=-1) > 0]
     while (inside := _below_chord(syndromes[order], x[order], y[order])).any():
         order = order[~inside]
@@ -70,5 +76,5 @@ def _below_chord(syndromes: Integers, x: Floats, y: Floats) -> Flags:
     along = (x[middle] - x[after]) / (x[before] - x[after])
     chord = y[before] * along + y[after] * ((x[before] - x[middle]) / (x[before] - x[after]))
     inside = np.zeros(len(x), np.bool_)
-    inside[middle] = y[middle] < chord * (1 - 2.0**-_TIE_BITS)
+    inside[middle] = y[middle] < chord * (1 - TIE)
     return inside

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bits, Flags, unpack
 from ..channels import Model
 from ..codes.linear import message_mask
-from ..decoding import corrects_up_to
+from ..decoding import corrects_up_to, needs_search
 from ..grid import MAX_POINTS
 from ..point import Point, Row
 from ..rates import RATE_NAMES
@@ -16,6 +16,7 @@ from .trellis import Trellis, more_errors_than
 
 # Each is a few seconds of work. They count operations, so every machine leaves out the same rates.
 MAX_BLOCK_WORK = 2**24  # n * 2^(n - k)
+MAX_MATCHED_WORK = 2**21  # the same, where the table has to be searched for first
 MAX_BIT_WORK = 2**28  # n^2 * 2^(n - k)
 
 
@@ -23,7 +24,8 @@ def exact_rate(point: Point, name: str) -> float | None:
     """None if the sum would take too long."""
     rates = _by_weight(point)
     nodes = point.code.length << point.code.redundancy
-    if name not in rates and nodes <= MAX_BLOCK_WORK:
+    limit = MAX_MATCHED_WORK if needs_search(point.decoder, point.channel) else MAX_BLOCK_WORK
+    if name not in rates and nodes <= limit:
         if name.endswith("bler"):
             rates = _block_rates(point)
         elif point.code.length * nodes <= MAX_BIT_WORK:

@@ -57,7 +57,10 @@ def draw_error_rates(
             entries.append(legend_entry(label, color=look.colour, marker=marker, ls=look.line))
 
     if rate.per != "block" and (uncoded := _uncoded_line(rows, x, log_x)):
-        ax.plot(*uncoded, ":", color=GREY, linewidth=1.2, zorder=1)
+        if np.ptp(uncoded[0]):
+            ax.plot(*uncoded, ":", color=GREY, linewidth=1.2, zorder=1)
+        else:
+            ax.axhline(uncoded[1][0], linestyle=":", color=GREY, linewidth=1.2)
         entries.append(legend_entry("uncoded", color=GREY, linestyle=":"))
     entries += _key(rows, rate, confidence)
     if _wants_log(rows, rate):

@@ -47,6 +47,7 @@ def title(rows: Sequence[Row], leave_out: Sequence[str]) -> str:
     hidden = {*leave_out, *varying(rows, COLUMNS), *SETTINGS}
     if shared["depth"] == 1:
         hidden.add("depth")
+    shared["decoder"] = f"{shared['decoder']} decoder"
     text = describe(shared, [name for name in COLUMNS if name not in hidden])
     lines = textwrap.wrap(text.replace(" = ", "\0"), 54)
     return plain("\n".join(lines).replace("\0", " = "))

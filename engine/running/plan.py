@@ -119,7 +119,7 @@ class Plan:
         if self._returned:
             return self._returned.pop()
         batch, left = [], steps
-        while self._turns and left > steps // 4:
+        while self._turns and left > steps // 16:
             account = self._turns[0]
             batch.append(account.take(left))
             left -= batch[-1].steps

@@ -62,8 +62,9 @@ class Session:
                 try:
                     backends = drive(plan, workers, start + time_limit, tick)
                     seconds = max(time.monotonic() - start, 1e-6)
-                finally:
                     self._save()
+                finally:
+                    self._save()  # also when Ctrl-C has cut short the save above
                 tick()
             except ChaosfecError as error:
                 raise SweepError(str(error), self._results("", timed_out=False)) from None
@@ -78,7 +79,7 @@ class Session:
         names = ", ".join(worker.name for worker in workers)
         return self._results(
             f"{' and '.join(sorted(backends)) or 'No work'} on {names}: "
-            f"{bits_text(plan.done_bits)} in {seconds:.2f} s, "
+            f"{bits_text(plan.done_bits)} in {seconds:,.{2 if seconds > 0.1 else 3}f} s, "
             f"{bits_text(plan.done_bits / seconds)}/s",
             timed_out=True,
         )

@@ -38,7 +38,7 @@ def figure_2(rows: list[Row]) -> "Figure":
     figure, last = _panels(rows, {"bler": ""}, title)
     _compare(last, lambda channel: exact(channel, "bler"))
     last.set_ylim(figure.axes[0].get_ylim())
-    last.legend(frameon=False, fontsize=7, loc="upper left", handlelength=3)
+    last.legend(frameon=False, fontsize=7, loc="lower right", handlelength=2.5, borderpad=0)
     return figure
 
 
