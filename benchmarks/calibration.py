@@ -1,4 +1,4 @@
-"""How often the nominal 95% intervals hold the exact value, over repeats with seeds of their own."""
+"""How often nominal 95% intervals hold the exact value, over repeats with seeds of their own."""
 
 import math
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """Two one-thread Dask workers against two local threads, and the cost of a task."""
 
 import time
+from typing import Any
 from unittest.mock import patch
 
 import chaosfec
@@ -20,7 +21,7 @@ def dask_cluster(rounds: int) -> None:
         ) as cluster,
         Client(cluster.scheduler_address) as client,  # type: ignore[no-untyped-call]
     ):
-        work = {"seeds": 4096, "blocks": 10**6}
+        work: dict[str, Any] = {"seeds": 4096, "blocks": 10**6}
         jobs = {
             "local": sweep_job(tent, threads=2, **work),
             "cluster": sweep_job(tent, threads=None, scheduler=client, **work),

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -20,21 +19,24 @@ start = time.perf_counter()
 results.save("copy.h5")
 open("seconds", "w").write(str(time.perf_counter() - start))
 """
+# A child's peak memory starts at its parent's, so a small process in between does the measuring.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def cost(command: list[str], folder: str | None = None, **environment: str) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
     with tempfile.TemporaryDirectory() as scratch:
-        start = time.perf_counter()
-        quiet = subprocess.DEVNULL
-        with subprocess.Popen(
-            command, cwd=folder or scratch, env=os.environ | environment, stdout=quiet, stderr=quiet
-        ) as child:
-            _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            raise RuntimeError(f"{command} failed")
-        unit = 1 if sys.platform == "darwin" else 1024
-        return time.perf_counter() - start, usage.ru_maxrss * unit / 1e6
+        measured = [sys.executable, "-c", _MEASURE, *command]
+        printed = subprocess.check_output(
+            measured, cwd=folder or scratch, env=os.environ | environment
+        )
+    seconds, peak = map(float, printed.split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def start_up(rounds: int) -> None:
@@ -45,11 +47,13 @@ def start_up(rounds: int) -> None:
         warm = cost([*tiny, "--channel", "tent", "--p", "0.23"], CHAOSFEC_CACHE=cache)[0]
         libraries = len(os.listdir(cache))
     cost(tiny)
-    ratio = median(cost(tiny)[0] / cost(imports)[0] for _ in range(rounds))
+    one, grid = (
+        median(cost(command)[0] / cost(imports)[0] for _ in range(rounds))
+        for command in ([*tiny, *_TENT], tiny)
+    )
     rows = [
-        target(
-            "a tiny sweep of 30 points / importing NumPy, h5py and Typer", ratio, 3, at_most=True
-        ),
+        target("a tiny sweep / importing NumPy, h5py and Typer", one, 3, at_most=True),
+        target("the same with 30 points", grid, 3, at_most=True),
         target("first compile, s", cold - warm, 3, at_most=True),
         target("kernels compiled for two values of p", libraries, 1, at_most=True),
     ]

@@ -13,7 +13,7 @@ from . import peers
 from .peers import HAMMING
 from .timing import Job, Race, print_table, print_targets, target
 
-_BITS = {"cuda": 2**35, "native": 2**30, "numpy": 2**25}  # a few tenths of a second
+_BITS = {"cuda": 2**35, "native": 2**30, "numpy": 6 * 10**7}  # under a second each
 
 
 def sweep_job(channel: Any, backend: str = "native", code: str = HAMMING, **options: Any) -> Job:

@@ -6,12 +6,14 @@ count divided by it.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .checks import real_number
+from .grid import MAX_POINTS
 from .point import Experiment
 from .rates import RATES
 
@@ -73,6 +75,7 @@ def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[
     return low, high
 
 
+@lru_cache(MAX_POINTS)
 def cluster_sizes(experiment: Experiment) -> Floats:
     """For each counter, roughly how much one burst adds to it; on the high side, if anything."""
     from scipy.special import bdtrc

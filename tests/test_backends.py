@@ -140,7 +140,8 @@ def test_arm_gives_the_same_counts(tmp_path):
     source = Variant.of(one.experiment.point).source("native.cpp") + "#include <cstdio>\n"
     for name, values in arrays.items():
         source += f"u64 {name}[] = {{{','.join(f'{value}ULL' for value in values)}}};\n"
-    source += """int main() { u64 sums[24] = {}; count_errors(2, (Run*)runs, (Code*)code, table, sums);
+    source += """int main() { u64 sums[24] = {};
+        count_errors(2, (Run*)runs, (Code*)code, table, sums);
         for (u64 sum : sums) std::printf("%llu ", sum); }"""
     (tmp_path / "arm.cpp").write_text(source)
     flags = [flag for flag in _FLAGS if flag != "-shared"] + ["-static", "-fno-strict-aliasing"]
@@ -158,7 +159,8 @@ def test_the_kernels_are_clean_under_sanitizers():
 import sys, stand_in, test_backends as t
 sys.modules["cupy"] = stand_in.StandInCupy(1)
 t.assert_equals_numpy(t.cuda.CudaBackend(0, 96), t.AWKWARD_TASKS[:16])
-t.assert_equals_numpy(t.NativeBackend([*t.find_compiler(), *sys.argv[1].split()]), t.SHORT_TASKS[:8])
+native = t.NativeBackend([*t.find_compiler(), *sys.argv[1].split()])
+t.assert_equals_numpy(native, t.SHORT_TASKS[:8])
 """
     environment = os.environ | {
         "LD_PRELOAD": found.strip(),

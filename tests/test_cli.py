@@ -41,7 +41,8 @@ def test_the_default_sweep_is_the_studys_grid_and_agrees_with_theory():
 
 
 def test_rows_have_the_promised_columns_in_every_format():
-    command = "sweep --channel TENT --channel Gilbert-Elliott --p 0.1 --to-bad 0.01 --to-good 0.09 --blocks 1_000"
+    command = "sweep --channel TENT --p 0.1 --blocks 1_000"
+    command += " --channel Gilbert-Elliott --to-bad 0.01 --to-good 0.09"
     tent, bursty = rows = rows_of(command)
     point = [
         "code",
@@ -148,8 +149,9 @@ def test_bad_input_gets_one_line_and_changes_nothing(arguments, message):
 
 
 WIDE = (
-    "--code hamming:7,4 --code cyclic:24,0x107 --decoder bounded,complete --depth 1,128 --p 1.23456e-7 "
-    "--channel pwl,gilbert-elliott --to-bad 1.23456e-5,0.1 --to-good 0.123456 --p-good 1.23456e-5"
+    "--code hamming:7,4 --code cyclic:24,0x107 --decoder bounded,complete --depth 1,128 "
+    "--channel pwl,gilbert-elliott --to-bad 1.23456e-5,0.1 --to-good 0.123456 "
+    "--p 1.23456e-7 --p-good 1.23456e-5"
 )
 
 

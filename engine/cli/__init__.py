@@ -1,5 +1,6 @@
 """The command line. A command parses its options, calls the library and prints."""
 
+import gc
 import io
 import logging
 import os
@@ -89,11 +90,15 @@ def main() -> None:
     notices.propagate = False
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)
+    # A short command is mostly imports, whose objects the collector would walk again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
     try:
         app(prog_name="chaosfec")
     except SystemExit as done:
         if done.code == INTERRUPTED:
             os._exit(INTERRUPTED)  # all is saved; do not wait for threads that are mid-batch
+        gc.freeze()
         raise
 
 

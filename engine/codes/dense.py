@@ -25,7 +25,7 @@ def read_dense(rows: list[Row]) -> Bits:
     body = rows[1:] if sizes else rows
     matrix = [_bits(row) for row in body]
     for row, bits in zip(body, matrix, strict=True):
-        # Empty columns may come before the matrix, as in a spreadsheet, but none stands for a value.
+        # Empty columns may precede the matrix, as in a spreadsheet, but none stands for a value.
         if row.empty_cells != tuple(range(len(body[0].empty_cells))):
             raise row.error("a cell is empty. Write 0 or 1 in every cell.")
         if len(bits) != len(matrix[0]):

@@ -18,7 +18,7 @@ from chaosfec.backends.compiler import find_compiler, load_library
 
 _EXPORTS = """
 extern "C" const char* parameters() { return parameters_of(NAME); }
-extern "C" void launch(const unsigned* shape, void** arguments) { run_grid(NAME, shape, arguments); }
+extern "C" void launch(const unsigned* shape, void** values) { run_grid(NAME, shape, values); }
 """
 
 
