@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bits, Flags, Floats, pack, unpack
 from .channels import Channel, Tent
+from .channels.channel import check_is_channel
 from .checks import known_name, whole_number
 from .codes import DEFAULT_CODE, Code, CodeLike
 from .codes import code as as_code
@@ -84,6 +85,8 @@ def decode(
     code = as_code(code)
     words = _blocks("received words", received, code.length)
     depth = whole_number("depth", depth, 1, MAX_DEPTH)
+    if channel is not None:
+        check_is_channel(channel)
     table = syndrome_table(code, known_name("decoder", decoder, DECODERS), channel, depth)
     found, flagged = table.look_up(table.syndromes(pack(words.reshape(-1, code.length))))
     corrections = unpack(found, code.length).reshape(words.shape)
@@ -159,8 +162,7 @@ def explain(
 
 
 def _orbits(channel: Channel, window: Window, seed: int, layout: Layout, first: int = 0) -> Orbits:
-    if not isinstance(channel, Channel):
-        raise InputError(f"{channel!r} is not a channel. Use one such as Tent(p=0.1).")
+    check_is_channel(channel)
     channel.check_simulable()
     seeds = np.full(layout.trajectories, whole_number("seed", seed, 0, MAX_SEED))
     return Orbits(channel, window, seeds, first + np.arange(layout.trajectories))

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from .channels import PARAMETERS, Channel
+from .channels.channel import check_is_channel
 from .checks import known_name, whole_number
 from .codes import Code
 from .decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
-from .errors import InputError
 from .stream.layout import Layout
 from .stream.window import Window
 
@@ -30,8 +30,7 @@ class Point:
     def __post_init__(self) -> None:
         object.__setattr__(self, "decoder", known_name("decoder", self.decoder, DECODERS))
         object.__setattr__(self, "depth", whole_number("depth", self.depth, 1, MAX_DEPTH))
-        if not isinstance(self.channel, Channel):
-            raise InputError(f"{self.channel!r} is not a channel. Use one such as Tent(p=0.1).")
+        check_is_channel(self.channel)
 
     @property
     def table(self) -> SyndromeTable:

@@ -129,6 +129,7 @@ def test_lists_ranges_and_times():
         ("sweep --out .", "is a folder"),
         ("sweep --out notes.txt", "not a chaosfec results file"),
         ("sweep --out notes.txt/r.h5", "no such folder"),
+        ("sweep --out /proc/r.h5", "Cannot write"),
         (f"sweep --out {'x' * 300}", "Cannot write"),
         ("show missing.h5", "Cannot read missing.h5"),
         ("merge notes.txt --out r.h5", "not a chaosfec results file"),

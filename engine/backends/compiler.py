@@ -32,8 +32,9 @@ def find_compiler() -> list[str]:
 
 def target_flags() -> list[str]:
     """CXXFLAGS if it is set, or else the flag for this very CPU."""
+    # Not on Windows, where GCC does not align the stack for vectors wider than SSE's.
     is_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    return _words("CXXFLAGS") or (["-march=native"] if is_x86 else [])
+    return _words("CXXFLAGS") or (["-march=native"] if is_x86 and os.name != "nt" else [])
 
 
 def cache_folder() -> Path:

@@ -68,3 +68,8 @@ class Channel(ABC):
 
     def __str__(self) -> str:
         return " ".join([self.name, *(f"{k}={v:.12g}" for k, v in self.parameters.items())])
+
+
+def check_is_channel(value: object) -> None:
+    if not isinstance(value, Channel):
+        raise InputError(f"{value!r} is not a channel. Use one such as Tent(p=0.1).")

@@ -1,6 +1,8 @@
 """The options that several commands share, and what they mean to the library."""
 
+import inspect
 from collections.abc import Callable, Mapping
+from inspect import Parameter
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -18,28 +20,23 @@ def one(name: str, metavar: str, text: str) -> Any:
 Many = list[str] | None
 Text = str | None
 
-Codes = Annotated[
-    Many,
-    one(
-        "--code",
+# The options that name points, as (metavar, help). Each may be given more than once.
+_POINT_OPTIONS = {
+    "code": (
         "SPEC",
         "hamming:N,K, secded:N,K, bch:N,K, golay:N,K, repetition:N, parity:N, uncoded:N, "
         "cyclic:N,0xPOLY, a parity-check matrix file, or generator:FILE. Default: hamming:7,4.",
     ),
-]
-Decoders = Annotated[
-    Many, one("--decoder", "NAME", "bounded (default), complete, detect or matched.")
-]
-Depths = Annotated[Many, one("--depth", "LIST", "Interleaver depth, 1 (default) to 256.")]
-Channels = Annotated[Many, one("--channel", "NAME", "tent, pwl or gilbert-elliott.")]
-P = Annotated[Many, one("--p", "LIST", "Bit error probability (tent, pwl).")]
-P2 = Annotated[
-    Many, one("--p2", "LIST", "P(no error after an error); bursts last 1/p2 bits (pwl).")
-]
-ToBad = Annotated[Many, one("--to-bad", "LIST", "Chance per bit of turning bad (gilbert-elliott).")]
-ToGood = Annotated[Many, one("--to-good", "LIST", "Chance per bit of turning good again.")]
-PGood = Annotated[Many, one("--p-good", "LIST", "Error probability when good. Default: 0.")]
-PBad = Annotated[Many, one("--p-bad", "LIST", "Error probability when bad. Default: 0.5.")]
+    "decoder": ("NAME", "bounded (default), complete, detect or matched."),
+    "depth": ("LIST", "Interleaver depth, 1 (default) to 256."),
+    "channel": ("NAME", f"One of {', '.join(CHANNELS)}."),
+    "p": ("LIST", "Bit error probability (tent, pwl)."),
+    "p2": ("LIST", "P(no error after an error); bursts last 1/p2 bits (pwl)."),
+    "to_bad": ("LIST", "Chance per bit of turning bad (gilbert-elliott)."),
+    "to_good": ("LIST", "Chance per bit of turning good again."),
+    "p_good": ("LIST", "Error probability when good. Default: 0."),
+    "p_bad": ("LIST", "Error probability when bad. Default: 0.5."),
+}
 
 Blocks = Annotated[Text, one("--blocks", "N", "Blocks per run. Default: 1e6.")]
 X0 = Annotated[Text, one("--x0", "X", "Centre of the initial values. Default: 0.333333.")]
@@ -72,6 +69,30 @@ _PARSERS: dict[str, Callable[[str, Any], Any]] = {
     "devices": parsing.counts,
 }
 _ONE_POINT_DEFAULTS = {"p": [0.1], "p2": [0.2]}
+
+
+def with_point_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds those options to the signature that Typer reads. `grid` or `one_point` parses them."""
+    own = inspect.signature(command).parameters
+    shared = [
+        Parameter(
+            name,
+            Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[Many, one(option_name(name), *text)],
+        )
+        for name, text in _POINT_OPTIONS.items()
+        if not (name == "code" and "spec" in own)
+    ]
+    parameters = shared + [each.replace(kind=Parameter.KEYWORD_ONLY) for each in own.values()]
+
+    def run(**given: Any) -> None:
+        command(**{name: given[name] for name in own})
+
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    run.__dict__["__signature__"] = inspect.Signature(parameters)
+    return run
 
 
 def settings(given: Mapping[str, Any]) -> dict[str, Any]:

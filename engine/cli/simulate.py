@@ -16,18 +16,9 @@ from .tables import WIDTH, theory_lines
 from .terminal import output_format, print_lines, print_rows, progress_bar, say
 
 
+@o.with_point_options
 def sweep(
     context: Context,
-    code: o.Codes = None,
-    decoder: o.Decoders = None,
-    depth: o.Depths = None,
-    channel: o.Channels = None,
-    p: o.P = None,
-    p2: o.P2 = None,
-    to_bad: o.ToBad = None,
-    to_good: o.ToGood = None,
-    p_good: o.PGood = None,
-    p_bad: o.PBad = None,
     blocks: o.Blocks = None,
     seeds: Annotated[o.Text, o.one("--seeds", "N", "Runs per point. Default: 32.")] = None,
     first_seed: Annotated[o.Text, o.one("--first-seed", "S", "Default: 0.")] = None,
@@ -79,18 +70,9 @@ def sweep(
     say(results.summary)
 
 
+@o.with_point_options
 def theory(
     context: Context,
-    code: o.Codes = None,
-    decoder: o.Decoders = None,
-    depth: o.Depths = None,
-    channel: o.Channels = None,
-    p: o.P = None,
-    p2: o.P2 = None,
-    to_bad: o.ToBad = None,
-    to_good: o.ToGood = None,
-    p_good: o.PGood = None,
-    p_bad: o.PBad = None,
     format: o.Format = "table",
     rate: Annotated[
         o.Many, o.one("--rate", "NAME", "The table's rates. Default: ber, bler, undetected_bler.")
@@ -116,7 +98,7 @@ def reproduce(
         str, o.one("--out", "DIR", "The folder. Default: reproduction.")
     ] = "reproduction",
     blocks: o.Blocks = None,
-    seeds: Annotated[o.Text, o.one("--seeds", "N", "Runs per point. Default: 4.")] = None,
+    seeds: Annotated[o.Text, o.one("--seeds", "N", "Runs per point. Default: 1.")] = None,
     gpu: o.Gpu = False,
     backend: o.Backend = None,
     threads: o.Threads = None,

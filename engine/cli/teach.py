@@ -20,18 +20,9 @@ _MAX_BLOCKS = 10_000
 _SOURCE_P2 = 0.2
 
 
+@o.with_point_options
 def explain(
     context: Context,
-    code: o.Codes = None,
-    decoder: o.Decoders = None,
-    depth: o.Depths = None,
-    channel: o.Channels = None,
-    p: o.P = None,
-    p2: o.P2 = None,
-    to_bad: o.ToBad = None,
-    to_good: o.ToGood = None,
-    p_good: o.PGood = None,
-    p_bad: o.PBad = None,
     source: Annotated[
         str, o.one("--source", "NAME", "The messages' map: tent (default) or pwl.")
     ] = "tent",
@@ -60,18 +51,10 @@ def explain(
     print_lines(chain_lines(stages, point, sender, settings.get("seed", 0)))
 
 
+@o.with_point_options
 def code(
     context: Context,
     spec: Annotated[str, Argument(metavar="SPEC", help="A code, as for `sweep --code`.")],
-    decoder: o.Decoders = None,
-    depth: o.Depths = None,
-    channel: o.Channels = None,
-    p: o.P = None,
-    p2: o.P2 = None,
-    to_bad: o.ToBad = None,
-    to_good: o.ToGood = None,
-    p_good: o.PGood = None,
-    p_bad: o.PBad = None,
     format: o.Format = "table",
 ) -> None:
     """Show a code's distance, matrices and tables.

@@ -1,10 +1,13 @@
 """Standard output for results; standard error for notices and progress."""
 
+import errno
 import logging
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from typing import IO
 
 from ..checks import known_name, printable
@@ -50,7 +53,7 @@ def _until_closed(stream: IO[str]) -> Iterator[None]:
         stream.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or the last flush fails too
-        if not isinstance(error, BrokenPipeError):
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows says EINVAL
             raise
 
 
@@ -66,20 +69,24 @@ def progress_bar() -> Iterator[Progress | None]:
     bar = rich.Progress(
         rich.BarColumn(),
         rich.TaskProgressColumn(),
-        rich.TextColumn("{task.fields[rate]}"),
-        rich.TimeRemainingColumn(),
-        rich.TextColumn("left"),
+        rich.TextColumn("{task.description}"),
         console=Console(stderr=True, soft_wrap=True),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=5,
     )
-    task = bar.add_task("", total=None, rate="")
+    task = bar.add_task("preparing", total=None)
+    start = time.monotonic()
 
+    # Rich forgets its own rate whenever the total changes, which a stop rule does all the time.
     def update(done: float, planned: float) -> None:
+        nonlocal start
+        if not done:
+            start = time.monotonic()
+        elif (seconds := time.monotonic() - start) > 0.2:
+            left = timedelta(seconds=min(round(seconds * (planned - done) / done), 10**10))
+            bar.update(task, description=f"{bits_text(done / seconds)}/s, {left} left")
         bar.update(task, completed=done, total=planned)
-        if speed := bar.tasks[0].speed:
-            bar.update(task, rate=f"{bits_text(speed)}/s")
 
     with bar:
         yield update

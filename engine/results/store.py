@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -73,6 +74,8 @@ def locked(path: PathLike, stream_version: int) -> Iterator[Store]:
         raise InputError(f"Cannot write {name}: there is no such folder. Create it first.")
     lock = FileLock(_beside(real, "lock"))
     try:
+        # First, because the lock takes some refusals of the file system for another writer.
+        tempfile.TemporaryFile(dir=real.parent).close()
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
@@ -93,8 +96,6 @@ def _existing(path: Path, name: str, stream_version: int) -> list[Series]:
     temporary = _beside(path, "tmp")
     try:
         temporary.unlink(missing_ok=True)  # left by a writer that was killed
-        temporary.touch()
-        temporary.unlink()
     except OSError as error:
         raise _unwritable(name, error.strerror) from None
     if not os.path.exists(path):

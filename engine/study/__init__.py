@@ -15,14 +15,13 @@ from .comparison import Comparison
 from .figures import figure_1, figure_2
 from .report import report
 
-DEFAULT_STUDY_SEEDS = 4
 OUTPUTS = ("report.md", "points.csv", "figure1.png", "figure2.png")
 
 
-def reproduce(out: PathLike, *, seeds: int = DEFAULT_STUDY_SEEDS, **options: Any) -> list[Row]:
+def reproduce(out: PathLike, *, seeds: int = 1, **options: Any) -> list[Row]:
     """Writes the study's tables and figures into a folder, and returns the rows of points.csv.
 
-    `options` go to `sweep`: for instance `blocks`, `gpu`, `backend` or `threads`.
+    One seed is as many blocks as the study had. `options`, such as `gpu`, go to `sweep`.
     """
     folder = Path(out).expanduser()
     report_file, points_file, *figure_files = (folder / name for name in OUTPUTS)
