@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -77,10 +78,13 @@ def backends_and_peers(rounds: int) -> None:
 
 def shapes_of_work(rounds: int) -> None:
     tent, long = chaosfec.Tent(0.1), 2**31 // 7
+    bare = peers.bare_map(tent)
     jobs = {
         "one": sweep_job(tent, blocks=long // 16, seeds=16),
         "two": sweep_job(tent, blocks=long // 16, seeds=16, threads=2),
         "single run": sweep_job(tent, blocks=long, seeds=1, threads=2),
+        "bare": bare,
+        "bare twice": _on_two_threads(bare),
         "few": _saving(tent, blocks=25 * 10**6, seeds=4),
         "many": _saving(tent, blocks=10**4, seeds=10**4),
     }
@@ -90,6 +94,12 @@ def shapes_of_work(rounds: int) -> None:
     rows = [
         target("two threads / one", race.ratio("two", "one"), 1.8),
         target("two threads / one, a single run", race.ratio("single run", "one"), 1.8),
+        [
+            "the machine's own: two bare map loops / one",
+            f"{race.ratio('bare twice', 'bare'):.3g}",
+            "",
+            "",
+        ],
         target("10,000 runs of 10,000 blocks / 4 long runs, saved", race.ratio("many", "few"), 0.5),
     ]
     if "AVX2" in race:
@@ -124,6 +134,14 @@ def _saving(channel: Any, **options: Any) -> Job:
             return sweep_job(channel, out=Path(folder, "results.h5"), **options)()
 
     return job
+
+
+def _on_two_threads(job: Job) -> Job:
+    def both() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return sum(pool.map(lambda _: job(), range(2)))
+
+    return both
 
 
 def _with_flags(flags: str, job: Job) -> Job:

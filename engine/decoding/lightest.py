@@ -1,8 +1,10 @@
 """Each syndrome's lightest error pattern, by a breadth-first search over weights."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..arrays import Words, word_count
+from ..arrays import Flags, Integers, Words, word_count
 from ..codes.linear import Code, column_syndromes
 
 
@@ -15,23 +17,38 @@ def lightest_patterns(code: Code, max_weight: int) -> Words:
     patterns = np.zeros((2**code.redundancy, word_count(code.length)), np.uint64)
     unseen = np.ones(len(patterns), np.bool_)
     unseen[0] = False
-    left = len(patterns) - 1
-    # The last weight's syndromes, in order of last error, and how many end before each position.
-    layer = np.zeros(1, np.int32)
-    ending_before = [1] * code.length
+    columns = column_syndromes(code)
+    # layer[i] holds the syndromes of the last weight's winners that end just before position i.
+    nothing = np.zeros(0, np.int64)
+    layer = [np.zeros(1, np.int64)] + [nothing] * code.length
     for _ in range(max_weight):
-        found = []
-        for position, column in enumerate(column_syndromes(code).tolist()):
-            targets = layer[: ending_before[position] if left else 0] ^ column
-            targets = targets[unseen.take(targets)]
+        if not (left := np.count_nonzero(unseen)):
+            break
+        search = _from_winners if sum(map(len, layer)) < left else _from_unseen
+        found = [nothing]
+        for position, targets in enumerate(search(layer, columns, unseen)):
             unseen[targets] = False
-            left -= len(targets)
-            extended = patterns.take(targets ^ column, axis=0)
+            extended = patterns.take(targets ^ columns[position], axis=0)
             extended[:, position // 64] |= np.uint64(1 << position % 64)
             patterns[targets] = extended
             found.append(targets)
-        if not left:
-            break
-        layer = np.concatenate(found)
-        ending_before = np.cumsum([0, *map(len, found)]).tolist()
+        layer = found
     return patterns
+
+
+def _from_winners(layer: list[Integers], columns: Integers, unseen: Flags) -> Iterator[Integers]:
+    """For each position, the unseen syndromes that an error there adds to an earlier winner."""
+    winners = np.concatenate(layer)
+    for column, count in zip(columns, np.cumsum([len(part) for part in layer]), strict=False):
+        targets = winners[:count] ^ column
+        yield targets[unseen.take(targets)]
+
+
+def _from_unseen(layer: list[Integers], columns: Integers, unseen: Flags) -> Iterator[Integers]:
+    """The same, found from the other side, which is quicker once few syndromes are left."""
+    targets, is_earlier = np.flatnonzero(unseen), np.zeros_like(unseen)
+    for column, winners in zip(columns, layer, strict=False):
+        is_earlier[winners] = True
+        reached = is_earlier.take(targets ^ column)
+        yield targets[reached]
+        targets = targets[~reached]
