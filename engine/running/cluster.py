@@ -13,7 +13,7 @@ from ..errors import BackendError, InputError
 from ..stream import STREAM_VERSION
 from .workers import BatchLostError, Outcome, Worker
 
-_BATCH_SECONDS = 0.5  # long against what a task costs the client and the scheduler
+_COST_SECONDS = 0.02  # of a task, to the client and the scheduler
 _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 20  # for a busy cluster to answer, or to replace the last of its workers
 _POLL_SECONDS = 1
@@ -38,7 +38,7 @@ def cluster_workers(scheduler: Any, backend: str) -> Iterator[list[Worker]]:
         cluster = _Cluster(client, backend)
         cluster.check_workers()
         grain = 8 * NativeBackend.grain
-        yield [Worker("the Dask cluster", cluster.submit, cluster.threads, grain, _BATCH_SECONDS)]
+        yield [Worker("the Dask cluster", cluster.submit, cluster.threads, grain, _COST_SECONDS)]
 
 
 @contextmanager

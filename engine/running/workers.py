@@ -18,7 +18,8 @@ from ..version import __version__
 Outcome = tuple[list[Integers], float, Origin]  # each task's sums, the seconds, and from where
 
 BATCHES_PER_THREAD = 2  # one at work, and one waiting so that the thread never idles
-_LOCAL_BATCH_SECONDS = 0.05
+_LOCAL_COST_SECONDS = 0.002
+_LONGEST_BATCH_SECONDS = 20
 
 
 class BatchLostError(Exception):
@@ -31,9 +32,14 @@ class Worker:
     submit: Callable[[list[Task]], Any]  # gives a future of an Outcome
     threads: Callable[[], int]  # asked often, since a cluster grows and shrinks
     grain: int
-    batch_seconds: float
+    cost_seconds: float  # what handing out and booking one batch costs
     in_flight: int = 0
     steps_per_second: float = 0.0
+
+    @property
+    def batch_seconds(self) -> float:
+        """Long enough that this cost is 4% of a thread's time, and half of ours at most."""
+        return min(self.cost_seconds * max(25, 2 * self.threads()), _LONGEST_BATCH_SECONDS)
 
     @property
     def has_room(self) -> bool:
@@ -62,5 +68,5 @@ def local_workers(hardware: Hardware, experiments: Sequence[Experiment]) -> Iter
             name = backend.device if is_gpu else f"{threads} thread{'s' * (threads > 1)}"
             submit = partial(_submit, pool, backend)
             constant = partial(int, threads)
-            workers.append(Worker(name, submit, constant, backend.grain, _LOCAL_BATCH_SECONDS))
+            workers.append(Worker(name, submit, constant, backend.grain, _LOCAL_COST_SECONDS))
         yield workers
