@@ -77,7 +77,7 @@ def _section(
 ) -> Iterator[str]:
     yield ""
     yield from textwrap.wrap(title + f" ({len(rows)} of {total:,})" * (len(rows) < total), WIDTH)
-    for line in aligned([header, *rows] if header else rows, left=2):
+    for line in aligned([header, *rows] if header else rows, left=[True, True]):
         yield f"  {line}" if len(line) <= WIDTH - 2 else f"  {line[: WIDTH - 5]}..."
 
 

@@ -36,10 +36,10 @@ def theory_lines(rows: Iterable[Row], rates: Sequence[Rate]) -> Iterator[str]:
     yield from _grouped([_cells(row, figures) for row in rows], figures, "Exact rates")
 
 
-def aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
-    """The first `left` columns are set flush left, and the others flush right."""
+def aligned(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[str]:
+    """The columns marked in `left` are set flush left, and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    template = _GAP.join(f"{{:{'<' if i < left else '>'}{w}}}" for i, w in enumerate(widths))
+    template = _GAP.join(f"{{:{'<' if left[i] else '>'}{w}}}" for i, w in enumerate(widths))
     return [template.format(*row).rstrip() for row in rows]
 
 
@@ -91,7 +91,7 @@ def _grouped(rows: list[dict[str, str]], figures: dict[str, str], caption: str) 
     yield caption
     yield from describe(rows[0], constant)
     columns = [*labels, *figures]
-    left = sum(name in ("code", "decoder", "channel") for name in labels)
+    left = [name in ("code", "decoder", "channel") for name in columns]
     header, *lines = aligned(
         [[titles[n] for n in columns], *([r[n] for n in columns] for r in rows)], left
     )
