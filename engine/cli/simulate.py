@@ -8,7 +8,7 @@ from typer import Context
 
 from .. import exact, health, running, study
 from ..rates import rate_named
-from ..running.session import bits_text
+from ..running.campaign import bits_text
 from . import options as o
 from .files import print_results
 from .parsing import names

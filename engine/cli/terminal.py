@@ -12,7 +12,7 @@ from typing import IO
 
 from ..checks import known_name, printable
 from ..export import write_csv, write_json
-from ..running.session import Progress, bits_text
+from ..running.campaign import Progress, bits_text
 
 
 def output_format(name: str) -> str:

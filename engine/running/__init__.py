@@ -17,8 +17,8 @@ from ..point import Experiment
 from ..results import Results, store
 from ..stream import STREAM_VERSION
 from ..stream.window import DEFAULT_X0, Window
+from .campaign import Campaign, Progress, SweepError
 from .cluster import cluster_workers
-from .session import Progress, Session, SweepError
 from .stop_rule import StopRule
 from .workers import Worker, local_workers
 
@@ -83,4 +83,4 @@ def sweep(
         return cluster_workers(scheduler, hardware.backend)
 
     with nullcontext() if out is None else store.locked(out, STREAM_VERSION) as file:
-        return Session(experiments, rule, file).run(open_workers, limit, progress)
+        return Campaign(experiments, rule, file).run(open_workers, limit, progress)

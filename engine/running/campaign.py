@@ -32,7 +32,7 @@ class SweepError(ChaosfecError):
         self.results = results
 
 
-class Session:
+class Campaign:
     def __init__(self, experiments: list[Experiment], rule: StopRule, store: Store | None) -> None:
         self._experiments, self._rule, self._store = experiments, rule, store
         stored = store.series if store else []
