@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.exact import exact_rates
-from chaosfec.intervals import clopper_pearson, estimate, trials_per_block
+from chaosfec.intervals import clopper_pearson, estimate
 from chaosfec.rates import BLER, RATE_NAMES
 from chaosfec.results.collection import series_of
 
@@ -102,7 +102,7 @@ def coverage(case: Case, repeats: int) -> Coverage:
     sums, experiment = np.concatenate(pooled), series.experiment
     counts = sums[:, : len(RATE_NAMES)]
     exact = np.array(exact_rates(experiment.point))
-    trials = case.seeds * case.blocks * trials_per_block(experiment)
+    trials = case.seeds * experiment.trials
     found = estimate(experiment, case.seeds, sums, 0.95)
     ours, binomial = (
         ((low <= exact) & (exact <= high)).mean(axis=0)

@@ -34,17 +34,12 @@ def checked_confidence(confidence: float) -> float:
     return real_number("confidence", confidence, 0, 1, "()")
 
 
-def trials_per_block(experiment: Experiment) -> Floats:
-    code = experiment.point.code
-    return np.array([rate.trials_per_block(code.length, code.dimension) for rate in RATES], float)
-
-
 def estimate(experiment: Experiment, runs: ArrayLike, sums: Floats, confidence: float) -> Estimates:
     """From sums[..., sum], each pooled over a number runs[...] of the experiment's runs."""
     runs = np.asarray(runs, np.float64)[..., None]
     counts, squares = sums[..., : len(RATES)], sums[..., len(RATES) :]
-    per_block, layout = trials_per_block(experiment), experiment.layout
-    trials = runs * experiment.blocks * per_block
+    per_block, layout = experiment.trials / experiment.blocks, experiment.layout
+    trials = runs * experiment.trials
     value = counts / trials
 
     trajectories = runs * layout.trajectories

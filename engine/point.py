@@ -3,11 +3,15 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from .arrays import Floats
 from .channels import PARAMETERS, Channel
 from .channels.channel import check_is_channel
 from .checks import known_name, whole_number
 from .codes import Code
 from .decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
+from .rates import RATES
 from .stream.layout import Layout
 from .stream.window import Window
 
@@ -75,6 +79,13 @@ class Experiment:
     @property
     def bits(self) -> int:
         return self.blocks * self.point.code.length
+
+    @property
+    def trials(self) -> Floats:
+        """For each rate, the bits or blocks in one run. These are small enough to be exact."""
+        code = self.point.code
+        per_block = [rate.trials_per_block(code.length, code.dimension) for rate in RATES]
+        return np.array([self.blocks * size for size in per_block], float)
 
     @cached_property
     def layout(self) -> Layout:

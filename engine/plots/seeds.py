@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..intervals import estimate, trials_per_block
+from ..intervals import estimate
 from ..point import Row
 from ..rates import RATES, Rate
 from ..results.series import Series
@@ -27,12 +27,7 @@ _STEPS = 200
 def draw_spread(ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate) -> None:
     index = RATES.index(rate)
     shown, names, reference = _against_reference(ax, series, rows, rate)
-    ratios = [
-        part.sums[:, index]
-        / (part.experiment.blocks * trials_per_block(part.experiment)[index])
-        / by
-        for part, by in shown
-    ]
+    ratios = [part.sums[:, index] / part.experiment.trials[index] / by for part, by in shown]
     for level, values in enumerate(ratios):
         dots = values[:_DOTS]
         offsets = 0.5 * (np.arange(len(dots)) * 0.618 % 1 - 0.5)

@@ -61,7 +61,7 @@ class Results:
     def save(self, path: PathLike) -> None:
         """Adds these runs to a results file. Runs already in it are kept; other files, refused."""
         with store.locked(path, self.stream_version) as file:
-            file.save(self._series)
+            file.write([*file.series, *self._series])
 
     def __len__(self) -> int:
         return sum(map(len, self._series))

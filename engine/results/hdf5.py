@@ -215,9 +215,7 @@ def _experiment(columns: Columns, codes: list[Code], index: int, blocks: int) ->
 
 
 def _check_runs(series: Series) -> None:
-    experiment, origin = series.experiment, series.runs["origin"]
-    code = experiment.point.code
-    most = [experiment.blocks * r.trials_per_block(code.length, code.dimension) for r in RATES]
+    most, origin = series.experiment.trials, series.runs["origin"]
     if series.sums.min() < 0 or (series.sums[:, : len(RATES)].max(axis=0) > most).any():
         raise ValueError("a count is impossible")
     if (np.diff(series.seeds, prepend=-1) <= 0).any():

@@ -37,9 +37,9 @@ class Store:
         self.name, self.series = name, series
         self._path, self._stream_version = path, stream_version
 
-    def save(self, more: Sequence[Series]) -> None:
-        """Writes the runs it had, and these."""
-        image = hdf5.encode(by_experiment([*self.series, *more]), self._stream_version)
+    def write(self, series: Sequence[Series]) -> None:
+        """Replaces the file's runs by these, which must include the ones it had."""
+        image = hdf5.encode(by_experiment(series), self._stream_version)
         temporary = _beside(self._path, "tmp")
         try:
             with temporary.open("xb") as file:

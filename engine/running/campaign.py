@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from ..errors import ChaosfecError
+from ..errors import ChaosfecError, InputError
 from ..notices import notices
 from ..point import Experiment
 from ..results.collection import Results, listing
-from ..results.series import check_run_count
+from ..results.series import Series, check_run_count
 from ..results.store import Store
 from .driver import drive
 from .plan import Plan
@@ -36,7 +36,7 @@ class Campaign:
     def __init__(self, experiments: list[Experiment], rule: StopRule, store: Store | None) -> None:
         self._experiments, self._rule, self._store = experiments, rule, store
         stored = store.series if store else []
-        self._check_room(stored_runs=sum(map(len, stored)))
+        self._check_room(stored)
         self._plan = Plan(experiments, stored, rule)
         self._saved_runs = 0
         self._next_save = time.monotonic() + _SAVE_SECONDS
@@ -84,18 +84,18 @@ class Campaign:
             timed_out=True,
         )
 
-    def _check_room(self, stored_runs: int) -> None:
+    def _check_room(self, stored: list[Series]) -> None:
         rule, wanted = self._rule, set(self._experiments)
         reusable = sum(
             len(series.within(rule.first_seed, rule.max_seeds))
-            for series in (self._store.series if self._store else [])
+            for series in stored
             if series.experiment in wanted
         )
         try:
-            check_run_count(stored_runs - reusable + len(wanted) * rule.max_seeds)
-        except ChaosfecError as error:
+            check_run_count(sum(map(len, stored)) - reusable + len(wanted) * rule.max_seeds)
+        except InputError as error:
             cap = f" It counts max_seeds = {rule.max_seeds:,} a point." if rule.has_target else ""
-            raise type(error)(f"{error}{cap}") from None
+            raise InputError(f"{error}{cap}") from None
 
     def _announce(self, unfinished: list[Experiment]) -> None:
         reused = sum(len(account.asked_for) for account in self._plan.accounts.values())
@@ -119,7 +119,9 @@ class Campaign:
         accounts = self._plan.accounts.values()
         runs, start = sum(account.new_runs for account in accounts), time.monotonic()
         if self._store and runs > self._saved_runs:
-            self._store.save([account.series for account in accounts])
+            # An account holds its stored runs too, so it takes their place with no merging.
+            parts = [*self._store.series, *(account.series for account in accounts)]
+            self._store.write(list({part.experiment: part for part in parts}.values()))
             self._saved_runs = runs
         end = time.monotonic()
         self._next_save = end + max(_SAVE_SECONDS, _WORK_PER_SAVE * (end - start))
