@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.exact import exact_rates
-from chaosfec.intervals import clopper_pearson, estimate
-from chaosfec.rates import BLER, RATE_NAMES
+from chaosfec.experiments.rates import BLER, RATE_NAMES
 from chaosfec.results.collection import series_of
+from chaosfec.results.intervals import clopper_pearson, estimate
 
 from .timing import print_table
 

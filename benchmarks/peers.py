@@ -11,7 +11,7 @@ from chaosfec.backends.compiler import find_compiler, load_library, target_flags
 from chaosfec.backends.kernel_inputs import run_rows
 from chaosfec.backends.kernel_source import with_includes
 from chaosfec.backends.task import Task
-from chaosfec.point import Experiment, Point
+from chaosfec.experiments.point import Experiment, Point
 
 from .timing import Job
 

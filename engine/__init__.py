@@ -3,12 +3,12 @@
 The names in `__all__` are the public API. The modules behind them are not.
 """
 
-from .chain import decode, draw_errors, encode, explain
+from .backends.doctor import doctor
 from .channels import GilbertElliott, Pwl, Tent
 from .codes import Code, code
-from .errors import ChaosfecError, InputError
+from .common.errors import ChaosfecError, InputError
 from .exact import theory
-from .health import doctor
+from .experiments.chain import decode, draw_errors, encode, explain
 from .plots import plot
 from .results import Results, load, merge
 from .running import SweepError, sweep

@@ -1,4 +1,4 @@
-// Syndrome decoding of error patterns into the six counters of engine/rates.py.
+// Syndrome decoding of error patterns into the six counters of engine/experiments/rates.py.
 // A packet is what a decoder takes at once: PACKET_WORDS words of whole blocks, first bit lowest.
 #pragma once
 #include "lanes.h"

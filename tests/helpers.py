@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import chaosfec
-from chaosfec.rates import RATES
+from chaosfec.experiments.rates import RATES
 from chaosfec.results.collection import series_of
 
 ROOT = Path(__file__).parent.parent

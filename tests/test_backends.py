@@ -19,8 +19,8 @@ from chaosfec.backends.native import NativeBackend
 from chaosfec.backends.numpy_backend import NumpyBackend
 from chaosfec.backends.self_check import sample_task
 from chaosfec.backends.task import Task
-from chaosfec.errors import BackendError
-from chaosfec.point import Experiment, Point
+from chaosfec.common.errors import BackendError
+from chaosfec.experiments.point import Experiment, Point
 from chaosfec.running import driver
 from chaosfec.stream.window import Window
 

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import chaosfec
 from chaosfec.cli import app, parsing
-from chaosfec.rates import RATES
+from chaosfec.experiments.rates import RATES
 
 COMMANDS = ["sweep", "theory", "show", "plot", "merge", "reproduce", "explain", "code", "doctor"]
 

@@ -15,7 +15,7 @@ from benchmarks.nvrtc import ARCHITECTURES, compile_kernel
 from chaosfec import Pwl, Tent
 from chaosfec.backends import cuda
 from chaosfec.backends.kernel_source import all_variants
-from chaosfec.errors import BackendError
+from chaosfec.common.errors import BackendError
 from chaosfec.running import driver
 
 GRID = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 20_000, "seeds": 12}

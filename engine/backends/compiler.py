@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..errors import BackendError
+from ..common.errors import BackendError
 from .cpu import cpu_identity
 
 # These come last, so that nothing in CXXFLAGS can change the arithmetic.

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Integers, Words
-from ..errors import BackendError
-from ..point import Experiment
-from ..rates import SUM_NAMES
+from ..common.arrays import Integers, Words
+from ..common.errors import BackendError
+from ..experiments.point import Experiment
+from ..experiments.rates import SUM_NAMES
 from ..stream.layout import GROUP
 from .kernel_inputs import DecoderInputs, decoder_inputs, run_rows
 from .kernel_source import ENTRY_POINT, Variant

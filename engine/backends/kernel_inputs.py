@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..arrays import Words
+from ..common.arrays import Words
 from ..decoding import SyndromeTable
 from .kernel_source import LOOKUP_BITS
 from .task import Task

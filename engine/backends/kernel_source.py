@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from importlib.resources import files
 from itertools import product
 
-from ..arrays import word_count
 from ..channels import CHANNELS
 from ..codes.linear import MAX_LENGTH
-from ..point import Point
+from ..common.arrays import word_count
+from ..experiments.point import Point
 
 ENTRY_POINT = "count_errors"
 LOOKUP_BITS = 14  # codes this short are decoded by a table of whole patterns

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Integers
-from ..point import Experiment
-from ..rates import SUM_NAMES
+from ..common.arrays import Integers
+from ..experiments.point import Experiment
+from ..experiments.rates import SUM_NAMES
 from .compiler import find_compiler, load_library, target_flags
 from .cpu import cpu_name
 from .kernel_inputs import decoder_inputs, run_rows

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Integers, pack
-from ..point import Experiment
-from ..rates import RATES, SUM_NAMES
+from ..common.arrays import Integers, pack
+from ..experiments.point import Experiment
+from ..experiments.rates import RATES, SUM_NAMES
 from ..stream.blocks import error_patterns
 from ..stream.orbits import Orbits
 from .cpu import cpu_name

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from ..checks import as_list, known_name, whole_number
-from ..errors import BackendError, InputError
-from ..notices import notices
-from ..point import Experiment
+from ..common.checks import as_list, known_name, whole_number
+from ..common.errors import BackendError, InputError
+from ..common.notices import notices
+from ..experiments.point import Experiment
 from . import cuda
 from .cpu import available_threads
 from .kernel_source import Variant

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Integers
 from ..channels import CHANNELS
 from ..codes import code
-from ..errors import BackendError
-from ..point import Experiment, Point
+from ..common.arrays import Integers
+from ..common.errors import BackendError
+from ..experiments.point import Experiment, Point
 from ..stream.layout import GROUP, TRAJECTORY_BITS
 from .kernel_source import Variant
 from .numpy_backend import NumpyBackend

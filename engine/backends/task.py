@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..arrays import Integers
-from ..point import Experiment
+from ..common.arrays import Integers
+from ..experiments.point import Experiment
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import ClassVar, Self
 
-from ..arrays import Flags, Floats, Words
-from ..checks import real_number
-from ..errors import InputError
+from ..common.arrays import Flags, Floats, Words
+from ..common.checks import real_number
+from ..common.errors import InputError
 from .maps import Map
 from .model import Model
 

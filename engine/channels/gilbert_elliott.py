@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Words
+from ..common.arrays import Flags, Floats, Words
 from .channel import Channel
 from .maps import Map, renewed
 from .model import Model

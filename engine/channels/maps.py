@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Words
+from ..common.arrays import Floats, Words
 
 _ONE = np.uint64(0x3FF0000000000000)
 _MANTISSA = np.uint64(2**52 - 1)

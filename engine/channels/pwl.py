@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Words
-from ..errors import InputError
+from ..common.arrays import Flags, Floats, Words
+from ..common.errors import InputError
 from .channel import Channel
 from .maps import Map, renewed
 from .model import Model

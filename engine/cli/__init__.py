@@ -12,10 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import ChaosfecError, InputError
-from ..notices import notices
+from ..common.errors import ChaosfecError, InputError
+from ..common.notices import notices
 from ..version import __version__
-from . import files, simulate, teach
+from . import explain_and_code, files, simulate
 from .terminal import NoticeHandler, print_lines, say
 
 BAD_INPUT, INTERRUPTED, FAILED = 2, 130, 1
@@ -74,8 +74,8 @@ for _command in (
     files.plot,
     files.merge,
     simulate.reproduce,
-    teach.explain,
-    teach.code,
+    explain_and_code.explain,
+    explain_and_code.code,
     simulate.doctor,
 ):
     app.command()(_reporting(_command))

@@ -7,12 +7,12 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from .. import plots, results
-from ..intervals import DEFAULT_CONFIDENCE, checked_confidence
+from ..experiments.rates import Rate, rate_named
 from ..plots.style import check_figure_path, save_figure
-from ..rates import Rate, rate_named
+from ..reports.tables import result_lines
 from ..results.collection import iterate_rows
+from ..results.intervals import DEFAULT_CONFIDENCE, checked_confidence
 from . import options as o
-from .tables import result_lines
 from .terminal import output_format, print_rows, say
 
 

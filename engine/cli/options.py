@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..channels import CHANNELS, PARAMETERS, Channel
-from ..errors import InputError
-from ..grid import STUDY_CHANNELS, channel_grid, option_name
+from ..common.errors import InputError
+from ..experiments.grid import STUDY_CHANNELS, channel_grid, option_name
 from . import parsing
 
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..errors import InputError
-from ..grid import MAX_POINTS
+from ..common.errors import InputError
+from ..experiments.grid import MAX_POINTS
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _DECIMAL_COMMA = re.compile(r"(?:^|[,:;\s])(0,[0-9]+)(?=$|[,:;\s])")

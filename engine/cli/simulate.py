@@ -6,13 +6,14 @@ from typing import Annotated
 
 from typer import Context
 
-from .. import exact, health, running, study
-from ..rates import rate_named
+from .. import exact, running, study
+from ..backends.doctor import doctor as examine_backends
+from ..experiments.rates import rate_named
+from ..reports.tables import WIDTH, theory_lines
 from ..running.campaign import bits_text
 from . import options as o
 from .files import print_results
 from .parsing import names
-from .tables import WIDTH, theory_lines
 from .terminal import output_format, print_lines, print_rows, progress_bar, say
 
 
@@ -126,7 +127,7 @@ def doctor(format: o.Format = "table") -> None:
     Example:
       chaosfec doctor
     """
-    form, rows = output_format(format), health.doctor()
+    form, rows = output_format(format), examine_backends()
     lines = []
     for row in rows:
         verdict = f"unavailable: {row['problem']}"

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import IO
 
-from ..checks import known_name, printable
-from ..export import write_csv, write_json
+from ..common.checks import known_name, printable
+from ..reports.csv_json import write_csv, write_json
 from ..running.campaign import Progress, bits_text
 
 

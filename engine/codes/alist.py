@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Bits
+from ..common.arrays import Bits
 from .gf2 import rank
 from .linear import MAX_LENGTH
 from .matrix_text import Row

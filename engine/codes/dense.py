@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Bits
+from ..common.arrays import Bits
 from .matrix_text import Row
 
 _BIT_STRING = re.compile(r"[01]{2,}")

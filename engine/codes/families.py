@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bits
+from ..common.arrays import Bits
 from . import bch
 from .gf2 import powers_of_x
 from .linear import MAX_LENGTH

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Bits
+from ..common.arrays import Bits
 
 
 def row_reduce(matrix: Bits, column_order: Iterable[int]) -> tuple[Bits, list[int]]:

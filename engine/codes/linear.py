@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, Integers
-from ..checks import printable
-from ..errors import InputError
+from ..common.arrays import Bits, Integers
+from ..common.checks import printable
+from ..common.errors import InputError
 from . import gf2
 from .weights import weight_distribution
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Bits
-from ..errors import InputError
+from ..common.arrays import Bits
+from ..common.errors import InputError
 from .alist import read_alist
 from .dense import is_dense, read_dense
 from .linear import as_bits

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 # A spreadsheet's #REF! or #### is a broken cell, and must not hide its row as a comment would.
 _BROKEN_CELL = r"#(?:N/A|[A-Z/0]+[!?]|(?<!##)#+(?=\s*[,;\t]\s*[01]))"

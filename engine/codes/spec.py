@@ -7,8 +7,8 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from ..checks import known_name, whole_number
-from ..errors import InputError
+from ..common.checks import known_name, whole_number
+from ..common.errors import InputError
 from . import families
 from .linear import MAX_LENGTH, Code, check_size
 from .matrix_file import read_matrix

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Bits, pack, span, weights_of
+from ..common.arrays import Bits, pack, span, weights_of
 
 _ROWS_AT_ONCE = 16
 

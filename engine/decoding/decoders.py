@@ -5,10 +5,10 @@ import threading
 import numpy as np
 from cachetools import LRUCache, cached
 
-from ..arrays import word_count
 from ..channels import Channel
 from ..codes import Code
-from ..errors import InputError
+from ..common.arrays import word_count
+from ..common.errors import InputError
 from .lightest import lightest_patterns
 from .likeliest import likeliest_patterns
 from .table import SyndromeTable

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Flags, Integers, Words, pack, span, weights_of
 from ..codes.linear import Code, column_syndromes, message_mask
+from ..common.arrays import Flags, Integers, Words, pack, span, weights_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from ..channels import Channel
 from ..codes import DEFAULT_CODE, CodeLike
+from ..common.notices import notices
 from ..decoding import DEFAULT_DECODER
-from ..grid import point_grid
-from ..notices import notices
-from ..point import Row
+from ..experiments.grid import point_grid
+from ..experiments.point import Row
 from .rates import exact_columns, exact_rate, exact_rates, missing_rates_notice
 
 __all__ = ["exact_columns", "exact_rate", "exact_rates", "missing_rates_notice", "theory"]

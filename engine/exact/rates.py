@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Bits, Flags, unpack
 from ..channels import Model
 from ..codes.linear import message_mask
+from ..common.arrays import Bits, Flags, unpack
 from ..decoding import corrects_up_to, needs_search
-from ..grid import MAX_POINTS
-from ..point import Point, Row
-from ..rates import RATE_NAMES
+from ..experiments.grid import MAX_POINTS
+from ..experiments.point import Point, Row
+from ..experiments.rates import RATE_NAMES
 from .trellis import Trellis, more_errors_than
 
 # Each is a few seconds of work. They count operations, so every machine leaves out the same rates.

@@ -6,9 +6,9 @@ precision however small they are. An array of `mass` is indexed [..., channel st
 
 import numpy as np
 
-from ..arrays import Bits, Floats
 from ..channels import Model
 from ..codes.linear import Code, column_syndromes
+from ..common.arrays import Bits, Floats
 
 
 def more_errors_than(model: Model, limit: int, counted: Bits) -> float:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ..checks import known_name
-from ..errors import InputError
-from ..rates import rate_named
+from ..common.checks import known_name
+from ..common.errors import InputError
+from ..experiments.rates import rate_named
 from ..results.collection import Results, as_results, series_of
 from ..results.store import PathLike
 from .curves import swept_parameter

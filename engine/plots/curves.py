@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..channels import PARAMETERS
-from ..errors import InputError
+from ..common.arrays import Floats
+from ..common.errors import InputError
 from ..exact import exact_rate
-from ..point import Point, Row
+from ..experiments.point import Point, Row
 from .labels import COLUMNS, NAMES, varying
 
 NUMERIC_AXES = (*PARAMETERS, "depth")

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..point import Point, Row
-from ..rates import Rate
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..experiments.point import Point, Row
+from ..experiments.rates import Rate
 from . import labels
 from .curves import Curve, curves_along, exact_line, position
 from .style import COLOURS, GREY, LINES, MARKERS, Look, add_legend, legend_entry, plain

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from ..channels import PARAMETERS
-from ..point import Row
+from ..experiments.point import Row
 from .style import plain
 
 NAMES = ("code", "decoder", "channel")

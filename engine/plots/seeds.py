@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..intervals import estimate
-from ..point import Row
-from ..rates import RATES, Rate
+from ..common.errors import InputError
+from ..experiments.point import Row
+from ..experiments.rates import RATES, Rate
+from ..results.intervals import estimate
 from ..results.series import Series
 from . import labels
 from .style import COLOURS, GREY, Look, add_legend, legend_entry, plain

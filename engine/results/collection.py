@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..checks import as_list
 from ..codes.linear import Code, renamed
-from ..errors import InputError
+from ..common.checks import as_list
+from ..common.errors import InputError
 from ..exact import missing_rates_notice
-from ..intervals import DEFAULT_CONFIDENCE, checked_confidence
-from ..point import Experiment, Row
+from ..experiments.point import Experiment, Row
 from ..stream import STREAM_VERSION
 from . import store
+from .intervals import DEFAULT_CONFIDENCE, checked_confidence
 from .rows import implausible_rates, pooled_row, seed_rows
 from .series import Series, by_experiment
 from .store import PathLike

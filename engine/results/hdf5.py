@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ..channels import CHANNELS, PARAMETERS
 from ..codes import Code
 from ..codes.linear import MAX_LENGTH, MAX_REDUNDANCY, message_mask, restore
-from ..errors import InputError
-from ..point import Experiment, Point
-from ..rates import RATES, SUM_NAMES
+from ..common.errors import InputError
+from ..experiments.point import Experiment, Point
+from ..experiments.rates import RATES, SUM_NAMES
 from ..stream.window import Window
 from .series import RUN, Origin, Series, check_run_count
 

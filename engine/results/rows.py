@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..common.arrays import Floats, Integers
 from ..exact import exact_columns, exact_rates
-from ..intervals import estimate
-from ..point import Row
-from ..rates import RATES
+from ..experiments.point import Row
+from ..experiments.rates import RATES
+from .intervals import estimate
 from .series import Series
 
 # Among the 600,000 rates of the largest grid, fewer than one sweep in a thousand warns by chance.

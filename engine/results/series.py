@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
-from ..errors import InputError
-from ..point import Experiment
-from ..rates import SUM_NAMES
+from ..common.arrays import Floats, Integers
+from ..common.errors import InputError
+from ..experiments.point import Experiment
+from ..experiments.rates import SUM_NAMES
 
 MAX_RUNS = 10_000_000  # in one file
 

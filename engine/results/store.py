@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import ChaosfecError, InputError
+from ..common.errors import ChaosfecError, InputError
 from . import hdf5
 from .series import Series, by_experiment
 

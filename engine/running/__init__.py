@@ -7,14 +7,14 @@ from typing import Any
 
 from ..backends.selection import Hardware
 from ..channels import Channel
-from ..checks import real_number
 from ..codes import DEFAULT_CODE, CodeLike
+from ..common.checks import real_number
+from ..common.errors import InputError
 from ..decoding import DEFAULT_DECODER
-from ..errors import InputError
-from ..grid import point_grid
-from ..intervals import DEFAULT_CONFIDENCE
-from ..point import Experiment
+from ..experiments.grid import point_grid
+from ..experiments.point import Experiment
 from ..results import Results, store
+from ..results.intervals import DEFAULT_CONFIDENCE
 from ..stream import STREAM_VERSION
 from ..stream.window import DEFAULT_X0, Window
 from .campaign import Campaign, Progress, SweepError

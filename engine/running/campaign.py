@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from ..errors import ChaosfecError, InputError
-from ..notices import notices
-from ..point import Experiment
+from ..common.errors import ChaosfecError, InputError
+from ..common.notices import notices
+from ..experiments.point import Experiment
 from ..results.collection import Results, listing
 from ..results.series import Series, check_run_count
 from ..results.store import Store

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..backends.native import NativeBackend
 from ..backends.task import Task
-from ..errors import BackendError, InputError
+from ..common.errors import BackendError, InputError
 from ..stream import STREAM_VERSION
 from .workers import BatchLostError, Outcome, Worker
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..backends.task import Task
-from ..errors import BackendError
-from ..notices import notices
+from ..common.errors import BackendError
+from ..common.notices import notices
 from .plan import Plan
 from .workers import BATCHES_PER_THREAD, BatchLostError, Worker
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..arrays import Integers
 from ..backends.task import Task
-from ..point import Experiment
+from ..common.arrays import Integers
+from ..experiments.point import Experiment
 from ..results.series import Origin, Series, union
 from ..stream.layout import GROUP
 from .stop_rule import StopRule

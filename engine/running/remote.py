@@ -6,7 +6,7 @@ import threading
 from ..backends.kernel_source import Variant
 from ..backends.selection import Hardware, open_backends
 from ..backends.task import Backend, Task
-from ..errors import BackendError, ChaosfecError
+from ..common.errors import BackendError, ChaosfecError
 from .workers import Outcome, run_batch
 
 _backends: dict[tuple[str, frozenset[Variant]], Backend] = {}

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from ..checks import real_number, whole_number
-from ..errors import InputError
+from ..common.checks import real_number, whole_number
+from ..common.errors import InputError
 from ..exact import exact_rate
-from ..intervals import checked_confidence, estimate
-from ..point import MAX_SEED, Experiment
-from ..rates import BLER
+from ..experiments.point import MAX_SEED, Experiment
+from ..experiments.rates import BLER
+from ..results.intervals import checked_confidence, estimate
 from ..results.series import MAX_RUNS, Series
 
 DEFAULT_MAX_SEEDS = 10_000

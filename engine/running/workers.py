@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ..arrays import Integers
 from ..backends.selection import Hardware, open_backends
 from ..backends.task import Backend, Task
-from ..point import Experiment
+from ..common.arrays import Integers
+from ..experiments.point import Experiment
 from ..results.series import Origin
 from ..version import __version__
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Integers
+from ..common.arrays import Flags, Integers
 from .layout import Layout
 from .orbits import Orbits
 

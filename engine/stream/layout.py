@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Integers
+from ..common.arrays import Integers
 
 # Long enough that starting a trajectory costs little, short enough to give a GPU many threads.
 TRAJECTORY_BITS = 8192

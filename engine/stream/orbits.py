@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, Words
 from ..channels import Channel
 from ..channels.maps import fraction
+from ..common.arrays import Flags, Floats, Integers, Words
 from .sfc64 import Sfc64
 from .window import Window
 

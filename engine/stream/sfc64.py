@@ -6,7 +6,7 @@ step is invertible and includes a counter, so streams with different seed words 
 
 import numpy as np
 
-from ..arrays import Words
+from ..common.arrays import Words
 
 WARM_UP = 20  # outputs thrown away, so that neighbouring seeds are unrelated
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ..channels import Channel
-from ..checks import real_number
-from ..errors import InputError
+from ..common.checks import real_number
+from ..common.errors import InputError
 from .layout import TRAJECTORY_BITS
 
 DEFAULT_X0 = 0.333333

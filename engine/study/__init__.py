@@ -4,11 +4,11 @@ import io
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..export import write_csv
-from ..grid import channel_grid
+from ..common.errors import InputError
+from ..experiments.grid import channel_grid
+from ..experiments.point import Row
 from ..plots.style import save_figure
-from ..point import Row
+from ..reports.csv_json import write_csv
 from ..results.store import PathLike
 from ..running import sweep
 from .comparison import Comparison

@@ -7,7 +7,7 @@ from ..channels import Channel, Pwl, Tent
 from ..codes import DEFAULT_CODE, code
 from ..decoding import DEFAULT_DECODER
 from ..exact import exact_rate
-from ..point import Point, Row
+from ..experiments.point import Point, Row
 from .published import Printed, printed_figures
 from .replay import BLOCKS, Replay, replay
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..code_tables import codeword_rows, syndrome_rows
 from ..codes import DEFAULT_CODE, code
 from ..decoding import DEFAULT_DECODER, syndrome_table
+from ..reports.codewords import codeword_rows, syndrome_rows
 from .comparison import STUDY_RATES, Comparison, exact
 from .conclusions import conclusions
 from .published import CITATION, Printed

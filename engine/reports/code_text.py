@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from ..code_tables import bit_string, codeword_rows, syndrome_rows
-from ..errors import InputError
-from ..point import Point
+from ..common.errors import InputError
+from ..experiments.point import Point
+from .codewords import bit_string, codeword_rows, syndrome_rows
 from .tables import WIDTH, aligned, wrapped
 
 _SCREEN_ROWS = 16

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from ..channels import PARAMETERS
-from ..point import Row
-from ..rates import Rate
+from ..experiments.point import Row
+from ..experiments.rates import Rate
 
 WIDTH = 80
 _GAP = "  "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from .checks import known_name
+from ..common.checks import known_name
 
 
 @dataclass(frozen=True)

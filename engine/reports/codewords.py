@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .arrays import Bits, unpack
-from .chain import encode
-from .codes import Code
-from .decoding import SyndromeTable
+from ..codes import Code
+from ..common.arrays import Bits, unpack
+from ..decoding import SyndromeTable
+from ..experiments.chain import encode
 
 
 def bit_string(bits: Bits) -> str:

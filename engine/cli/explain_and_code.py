@@ -4,16 +4,17 @@ from typing import Annotated, Any
 
 from typer import Argument, Context
 
-from .. import chain, codes
+from .. import codes
 from ..channels import Channel, Pwl
-from ..checks import known_name, whole_number
+from ..common.checks import known_name, whole_number
+from ..common.errors import InputError
 from ..decoding import DEFAULT_DECODER
-from ..errors import InputError
-from ..point import Point
+from ..experiments import chain
+from ..experiments.point import Point
+from ..reports.chain_text import chain_lines
+from ..reports.code_text import code_lines, code_row
 from . import options as o
 from . import parsing
-from .chain_view import chain_lines
-from .code_view import code_lines, code_row
 from .terminal import output_format, print_lines, print_rows
 
 _MAX_BLOCKS = 10_000

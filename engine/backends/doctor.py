@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from .backends import cuda
-from .backends.kernel_source import Variant
-from .backends.native import NativeBackend
-from .backends.numpy_backend import NumpyBackend
-from .backends.selection import gpu_backend
-from .backends.self_check import check_against_numpy, sample_task
-from .backends.task import Backend, Task
-from .channels import CHANNELS, Tent
-from .codes import DEFAULT_CODE, code
-from .decoding import DEFAULT_DECODER
-from .errors import BackendError
-from .point import Experiment, Point, Row
+from ..channels import CHANNELS, Tent
+from ..codes import DEFAULT_CODE, code
+from ..common.errors import BackendError
+from ..decoding import DEFAULT_DECODER
+from ..experiments.point import Experiment, Point, Row
+from . import cuda
+from .kernel_source import Variant
+from .native import NativeBackend
+from .numpy_backend import NumpyBackend
+from .selection import gpu_backend
+from .self_check import check_against_numpy, sample_task
+from .task import Backend, Task
 
 _TIMED_GRAINS = {"cuda": 1, "native": 32, "numpy": 1}
 

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats
-from .channels import PARAMETERS, Channel
-from .channels.channel import check_is_channel
-from .checks import known_name, whole_number
-from .codes import Code
-from .decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
+from ..channels import PARAMETERS, Channel
+from ..channels.channel import check_is_channel
+from ..codes import Code
+from ..common.arrays import Floats
+from ..common.checks import known_name, whole_number
+from ..decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
+from ..stream.layout import Layout
+from ..stream.window import Window
 from .rates import RATES
-from .stream.layout import Layout
-from .stream.window import Window
 
 MAX_DEPTH = 256
 MAX_RUN_BITS = 10**14  # keeps a run's sums of squares within 63 bits

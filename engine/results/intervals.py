@@ -11,11 +11,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .checks import real_number
-from .grid import MAX_POINTS
-from .point import Experiment
-from .rates import RATES
+from ..common.arrays import Floats
+from ..common.checks import real_number
+from ..experiments.grid import MAX_POINTS
+from ..experiments.point import Experiment
+from ..experiments.rates import RATES
 
 DEFAULT_CONFIDENCE = 0.95
 _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data

@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Iterator
 
-from ..arrays import Bits
-from ..chain import Chain
 from ..channels import Channel
-from ..code_tables import bit_string, position_names
-from ..point import Point
+from ..common.arrays import Bits
+from ..experiments.chain import Chain
+from ..experiments.point import Point
+from .codewords import bit_string, position_names
 from .tables import WIDTH, wrapped
 
 _MARGIN, _CELL = 13, 7

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .channels import CHANNELS, Channel
-from .checks import as_list, known_name
-from .codes import CodeLike, code
-from .errors import InputError
+from ..channels import CHANNELS, Channel
+from ..codes import CodeLike, code
+from ..common.checks import as_list, known_name
+from ..common.errors import InputError
 from .point import Point
 
 MAX_POINTS = 100_000

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Bits, Flags, Floats, pack, unpack
-from .channels import Channel, Tent
-from .channels.channel import check_is_channel
-from .checks import known_name, whole_number
-from .codes import DEFAULT_CODE, Code, CodeLike
-from .codes import code as as_code
-from .codes.linear import as_bits
-from .decoding import DECODERS, DEFAULT_DECODER, syndrome_table
-from .errors import InputError
+from ..channels import Channel, Tent
+from ..channels.channel import check_is_channel
+from ..codes import DEFAULT_CODE, Code, CodeLike
+from ..codes import code as as_code
+from ..codes.linear import as_bits
+from ..common.arrays import Bits, Flags, Floats, pack, unpack
+from ..common.checks import known_name, whole_number
+from ..common.errors import InputError
+from ..decoding import DECODERS, DEFAULT_DECODER, syndrome_table
+from ..stream.blocks import deinterleaved
+from ..stream.layout import Layout
+from ..stream.orbits import Orbits
+from ..stream.window import DEFAULT_X0, Window
 from .point import MAX_DEPTH, MAX_SEED, Experiment, Point
 from .rates import RATES
-from .stream.blocks import deinterleaved
-from .stream.layout import Layout
-from .stream.orbits import Orbits
-from .stream.window import DEFAULT_X0, Window
 
 STUDY_SOURCE = Tent(p=0.500001)  # c = 0.499999
 MAX_DRAWN_BITS = 2**30

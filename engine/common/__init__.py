@@ -1,0 +1,1 @@
+"""What every layer uses: exceptions, notices, checks of input, and array types."""

@@ -1,0 +1,1 @@
+"""What is measured: the rates, a point, the grid of points, and the chain they describe."""

@@ -1,0 +1,1 @@
+"""Rows, codes and chains as text: tables, CSV, JSON and HTML."""
