@@ -103,7 +103,7 @@ def coverage(case: Case, repeats: int) -> Coverage:
     counts = sums[:, : len(RATE_NAMES)]
     exact = np.array(exact_rates(experiment.point))
     trials = case.seeds * experiment.trials
-    found = estimate(experiment, case.seeds, sums, 0.95)
+    found = estimate([experiment], case.seeds, sums, 0.95)
     ours, binomial = (
         ((low <= exact) & (exact <= high)).mean(axis=0)
         for low, high in [(found.low, found.high), clopper_pearson(counts, trials, 0.95)]

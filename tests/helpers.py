@@ -7,8 +7,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from click.testing import CliRunner
 
 import chaosfec
+from chaosfec.cli import app
 from chaosfec.experiments.rates import RATES
 from chaosfec.results.collection import series_of
 
@@ -29,10 +31,15 @@ def start(arguments, **options):
     return subprocess.Popen([*PROGRAM, *arguments.split()], **options)
 
 
-def json_rows(arguments, **options):
-    done = run(f"{arguments} --format json", **options)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+def invoke(arguments, status=0):
+    """In this process, which is quicker than `run`."""
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False, terminal_width=78)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def rows_of(arguments):
+    return json.loads(invoke(f"{arguments} --format json").stdout)
 
 
 def wait_until(condition, seconds=90):
@@ -75,13 +82,14 @@ def enumerated_rates(code, decoder, channel, depth=1):
     weights = patterns.sum(axis=1, dtype=int)
     syndromes = (patterns @ code.parity_check.T % 2) @ (1 << np.arange(code.redundancy))
     radius = (weights[1:][syndromes[1:] == 0].min() - 1) // 2 if decoder == "bounded" else 0
+    radius = int(decoder[8:]) if ":" in decoder else radius
     residue, flagged = patterns.copy(), np.zeros(len(patterns), bool)
     for syndrome in np.unique(syndromes):
         coset = rivals = np.flatnonzero(syndromes == syndrome)
         if decoder == "matched":
             rivals = coset[chances[coset] >= chances[coset].max() * (1 - 1e-13)]  # the stated tie
         leader = rivals[weights[rivals].argmin()]  # the first has its last error earliest
-        if decoder in ("bounded", "detect") and weights[leader] > radius:
+        if decoder.startswith(("bounded", "detect")) and weights[leader] > radius:
             flagged[coset] = True
         else:
             residue[coset] ^= patterns[leader]

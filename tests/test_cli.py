@@ -2,33 +2,22 @@
 
 import csv
 import io
-import json
 import os
 import pty
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import COUNTERS, assert_agrees_with_theory, run, start
-from typer.testing import CliRunner
+from helpers import COUNTERS, assert_agrees_with_theory, invoke, rows_of, run, start
 
 import chaosfec
-from chaosfec.cli import app, parsing
+from chaosfec.cli import parsing
+from chaosfec.exact import rates
 from chaosfec.experiments.rates import RATES
 
 COMMANDS = ["sweep", "theory", "show", "plot", "merge", "reproduce", "explain", "code", "doctor"]
-
-
-def invoke(arguments, status=0):
-    """In this process, which is quicker than `run`."""
-    result = CliRunner().invoke(app, arguments, catch_exceptions=False, terminal_width=78)
-    assert result.exit_code == status, result.output
-    return result
-
-
-def rows_of(arguments):
-    return json.loads(invoke(f"{arguments} --format json").stdout)
 
 
 def test_the_default_sweep_is_the_studys_grid_and_agrees_with_theory():
@@ -107,7 +96,15 @@ def test_lists_ranges_and_times():
         ("sweep --depth 257", "from 1 to 256"),
         ("sweep --blocks 0", "from 1 to"),
         ("sweep --blocks 1.5", "whole number"),
-        ("sweep --blocks 1,000", "1_000_000"),
+        ("sweep --blocks 1,5", "one whole number"),
+        ("sweep --seeds 100,200", "one whole number"),
+        ("sweep --p 0.01 0.05", "with commas"),
+        ("sweep --p '0.01 0.05'", "with commas"),
+        ("sweep --p 0,5%", "decimal comma"),
+        ("sweep --p2 1/0", "divides by zero"),
+        ("sweep --stop-on ber", "there is none"),
+        ("sweep --decoder bounded:2", "Use bounded:1"),
+        ("theory --x p", "Add --plot"),
         ("sweep --blocks 1e30", "from 1 to"),
         ("sweep --seeds 1e6", "past the limit"),
         ("sweep --first-seed -1", "from 0 to"),
@@ -124,7 +121,7 @@ def test_lists_ranges_and_times():
         ("sweep --backend opencl", "Choose from auto"),
         ("sweep --scheduler tcp://127.0.0.1:1 --threads 2", "do not apply"),
         ("sweep --format xml", "table, csv, json"),
-        ("sweep --rate fer", "Choose from raw_ber"),
+        ("sweep --rate frames", "Choose from raw_ber"),
         ("sweep --out nowhere/r.h5", "no such folder"),
         ("sweep --out .", "is a folder"),
         ("sweep --out notes.txt", "not a chaosfec results file"),
@@ -227,3 +224,122 @@ def test_heavy_libraries_load_only_when_used():
     heavy = {"scipy", "h5py", "matplotlib", "cupy", "distributed", "rich"}
     script = f"import sys, chaosfec.cli; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("--code 'Hamming(7,4)' --channel BSC", "--channel tent"),
+        ("--p 1% --p2 1/8 --confidence 90%", "--p 0.01 --p2 0.125 --confidence 0.9"),
+        ("--p 0.1 --depth 1:3", "--p 0.1 --depth 1,2,3"),
+        ("--p 0.1 --depth 2-4", "--p 0.1 --depth 2,3,4"),
+        ("--p 0.1 --rate fer", "--p 0.1 --rate message_bler"),
+        ("--to-bad 0.1 --to-good 0.2", "--channel gilbert-elliott --to-bad 0.1 --to-good 0.2"),
+    ],
+)
+def test_spellings(typed, plain):
+    first, second = (invoke(f"sweep --blocks 100 --seeds 2 {words}") for words in (typed, plain))
+    assert first.stdout == second.stdout and "Nothing new" in second.stderr
+
+
+def test_counts_and_times_as_people_write_them():
+    assert {parsing.count("", text) for text in ("1M", "1,000,000", "1000k", "1e6")} == {10**6}
+    assert {parsing.duration("", text) for text in ("5min", "5 minutes", "300sec")} == {300}
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("2:2:16", range(2, 17, 2)), ("1:2:16", range(1, 17, 2))]
+)
+def test_matlabs_range_gets_a_notice_with_ours(typed, meant):
+    notice = invoke(f"theory --channel tent --p 0.1 --depth {typed}").stderr
+    ours = re.search(r"write (.*)\.", notice)[1]
+    assert [row["depth"] for row in rows_of(f"theory --channel tent --p 0.1 --depth {ours}")] == [
+        *meant
+    ]
+
+
+@pytest.mark.parametrize(
+    ("command", "advice", "mended"),
+    [
+        ("theory --p 0.6 --p2 0.9", r"Lower p2 to (\S+)", "theory --p 0.6 --p2 {}"),
+        ("theory --channel ge", r"as in (.*)\.", "theory --channel ge {}"),
+        ("theory --channel tent --p-bad 1", r"add (.*)\.", "theory --channel tent --p-bad 1 {}"),
+        ("theory --code haming:15,11", r"mean (\S+)\?", "theory --code {}"),
+        ("theory --decoder bounded:3", r"Use (\S+)", "theory --decoder {}"),
+    ],
+)
+def test_a_suggestion_works_as_typed(command, advice, mended):
+    assert invoke(mended.format(re.search(advice, invoke(command, status=2).stderr)[1])).stdout
+
+
+def test_every_table_says_what_it_measured():
+    codes = "--code crc8:16,0x07 --code golay:24,12 --channel tent --p 0.1"
+    for command in (f"theory {codes}", f"sweep {codes} --blocks 9", "show results.h5 --per-seed"):
+        text = invoke(command).stdout
+        assert "crc8:16,0x07 (n = 24, k = 16, d = 4), g(x) = x^8 + x^2 + x + 1" in text
+        assert "golay:24,12 (n = 24, k = 12, d = 8)" in text
+        assert rows_of(command)[0]["polynomial"] == "x^8 + x^2 + x + 1"
+    assert "x^8 + x^2 + x + 1" in invoke("explain --code cyclic:24,0x107").stdout
+
+
+def test_two_codes_never_share_a_name():
+    for folder, bits in (("v1", "1 1 1"), ("v2", "1 1 1 1")):
+        os.mkdir(folder)
+        Path(folder, "H.txt").write_text(bits)
+
+    def names(command):
+        return {row["n"]: row["code"] for row in rows_of(f"{command} --channel tent --p 0.1")}
+
+    both, apart = "--code v2/H.txt --code v1/H.txt", {3: "v1/H.txt", 4: "v2/H.txt"}
+    assert names(f"theory {both}") == names(f"sweep {both} --blocks 9") == apart
+    assert names("show results.h5") == apart
+    assert names("sweep --code v2/H.txt --blocks 9") == {4: "v2/H.txt"}
+    one_by_one = [names(f"sweep --code v{i}/H.txt --blocks 9 --out b.h5") for i in (1, 2)]
+    assert names("show b.h5") == one_by_one[0] | one_by_one[1] == {3: "H.txt", 4: "v2/H.txt"}
+
+
+def test_filters_pick_points():
+    invoke("sweep --code hamming:7,4 --code parity:3 --depth 1,2 --p log:1e-3:0.1:4 --blocks 9")
+
+    def shown(filters):
+        return [(r["code"], r["depth"], r["p2"]) for r in rows_of(f"show results.h5 {filters}")]
+
+    one = "--code 'Hamming(7,4)' --depth 2 --p 0.0215443"  # as the table prints it
+    assert shown(f"{one} --p2 0.2,0.3") == [("hamming:7,4", 2, 0.2), ("hamming:7,4", 2, 0.3)]
+    assert [p2 for *_, p2 in shown(f"{one} --channel tent,pwl --p2 0.2")] == [None, 0.2]
+    assert len(shown("--channel bsc --blocks 9 --decoder bounded")) == 16
+    assert "have 1; 2." in invoke("show results.h5 --depth 3", status=2).stderr
+    assert "are hamming:7,4; parity:3" in invoke("show results.h5 --code nope", status=2).stderr
+
+
+def test_rates_repeat_and_only_they_are_worked_out(monkeypatch):
+    invoke("sweep --code bch:63,51 --p 0.0123 --blocks 9 --rate ber --rate bler")
+    rates._cached.cache_clear()
+    monkeypatch.delattr(rates, "Trellis")
+    text = invoke("show results.h5 --rate raw_ber --rate bler").stdout
+    assert "Bit error rate before" in text and "Block error rate" in text
+
+
+def test_a_stop_rule_looks_at_the_rate_it_is_told_to():
+    command = (
+        "sweep --code secded:8,4 --channel tent --p 0.01 --blocks 1e4 --seeds 1 --min-errors 20"
+    )
+    assert "add --stop-on undetected_bler" in invoke(f"{command} --rate undetected_bler").stderr
+    assert rows_of(command)[0]["undetected_errors"] < 20
+    done = invoke(f"{command} --stop-on undetected_bler")
+    assert done.stdout.startswith("Undetected") and "--stop-on" not in done.stderr
+    assert 20 <= rows_of("show results.h5")[0]["undetected_errors"] < 40
+
+
+@pytest.mark.parametrize(("name", "start"), [("t.csv", "code,n,k"), ("t.json", "[")])
+def test_a_results_file_under_another_formats_name_gets_the_way_to_that_format(name, start):
+    notice = invoke(f"sweep --blocks 9 --out {name}").stderr
+    assert "written as HDF5" in notice
+    assert invoke(re.search(r"run: chaosfec (.*) >", notice)[1]).stdout.startswith(start)
+
+
+def test_help_is_plain_and_grouped():
+    texts = {command: invoke(f"{command} --help").stdout for command in COMMANDS}
+    assert not any(re.search(r"[{<]", text) for text in texts.values())
+    assert all(f"\n{topic}:\n" in texts["sweep"] for topic in ("Code", "Channel", "Stopping"))
+    assert "tent (independent" in texts["sweep"]

@@ -1,5 +1,6 @@
 """The code families, against komm and against their definitions."""
 
+import re
 from itertools import combinations
 
 import komm
@@ -44,7 +45,7 @@ def test_bch_polynomials_agree_with_komm(m, distance):
 
 
 @pytest.mark.parametrize(
-    ("family", "distances"), [("hamming", {3}), ("secded", {4}), ("golay", {7, 8})]
+    ("family", "distances"), [("hamming", {3}), ("secded", {4}), ("hsiao", {4}), ("golay", {7, 8})]
 )
 def test_every_size_is_systematic_with_its_familys_distance(family, distances):
     sizes = list(families.BY_SIZE[family].sizes())
@@ -52,6 +53,75 @@ def test_every_size_is_systematic_with_its_familys_distance(family, distances):
         code = chaosfec.code(f"{family}:{n},{k}")
         assert code.message_positions == tuple(range(k)) and code.distance in distances
         assert not (code.generator @ code.parity_check.T % 2).any()
+
+
+@pytest.mark.parametrize(("n", "k", "ones"), [(22, 16, 54), (39, 32, 103), (72, 64, 216)])
+def test_hsiaos_codes_have_his_published_weights(n, k, ones):
+    """The ones in H, from M. Y. Hsiao's paper of 1970."""
+    h = chaosfec.code(f"hsiao:{n},{k}").parity_check.astype(int)
+    assert h.sum() == ones and (h.sum(axis=0) % 2).all() and np.ptp(h.sum(axis=1)) <= 1
+
+
+@pytest.mark.parametrize(("m", "distance"), [(4, 5), (5, 3), (5, 7)])
+def test_extended_bch_has_komms_words_with_a_parity_bit(m, distance):
+    peer = komm.BCHCode(m, distance)
+    odd = [0, *peer.codeword_weight_distribution(), 0]
+    expected = [(odd[w] + odd[w + 1]) * (w % 2 == 0) for w in range(2**m + 1)]
+    assert list(chaosfec.code(f"ebch:{2**m},{peer.dimension}").weight_distribution) == expected
+
+
+def test_shortened_golay_is_the_golay_words_that_start_with_zeros():
+    whole, short = chaosfec.code("golay:24,12"), chaosfec.code("golay:20,8")
+    assert (whole.generator[4:, 4:] == short.generator).all() and short.distance == 8
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("Hamming(7,4)", "hamming:7,4"),
+        ("BCH (63, 51)", "bch:63,51"),
+        ("cyclic:15,0o65", "cyclic:15,0x35"),
+        ("cyclic:15,0b110101", "cyclic:15,0x35"),
+        ("cyclic:15,1 + X^2 + X^4 + X**5", "cyclic:15,0x35"),
+        ("CRC-16:48,0x11021", "crc16:48,0x1021"),
+        ("crc16:48,koopman:0x8810", "crc16:48,0x1021"),
+        ("crc16:48,x^16+x^12+x^5+1", "crc16:48,0x1021"),
+        ("cyclic:40,0x107", "cyclic:40,0x107"),
+        ("bch:63,57", "bch:63,57"),
+    ],
+)
+def test_spellings(typed, name, caplog):
+    code = chaosfec.code(typed)
+    assert code == chaosfec.code(name) and code.name == name and not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("spec", "k", "meant", "distance"),
+    [
+        ("cyclic:64,0x1021", 52, "crc16:48,0x1021", 4),
+        ("cyclic:72,0x07", 70, "crc8:64,0x07", 4),
+        ("cyclic:127,0x97", 120, "crc8:119,koopman:0x97", 4),
+        ("cyclic:40,0x0589", 30, "crc16:24,0x0589", 6),
+        ("crc16:48,0xA001", 48, "crc16:48,0x8005", 4),
+        ("bch:32,26", 26, "ebch:32,26", 4),
+        ("bch:128,120", 120, "ebch:128,120", 4),
+    ],
+)
+def test_a_likely_slip_keeps_its_meaning_and_gets_a_notice(spec, k, meant, distance, caplog):
+    assert chaosfec.code(spec).dimension == k
+    assert chaosfec.code(meant).distance == distance
+    (notice,) = caplog.messages
+    assert meant in notice
+
+
+@pytest.mark.parametrize(
+    "spec", ["haming:15,11", "golai:9,9", "secdec", "hamming:8,4", "ebch:31,26"]
+)
+def test_every_code_that_a_message_suggests_exists(spec):
+    with pytest.raises(chaosfec.InputError) as caught:
+        chaosfec.code(spec)
+    suggested = re.findall(r"[a-z]+\d*:\d[\w,]*\w|[a-z]+:\d", str(caught.value).replace(spec, ""))
+    assert suggested and all(chaosfec.code(each).name == each for each in suggested)
 
 
 def test_hamming_7_4_is_the_studys():
@@ -67,6 +137,8 @@ def test_crcs_give_the_catalogued_check_values(polynomial, check):
     message = np.unpackbits(np.frombuffer(b"123456789", np.uint8))
     word = chaosfec.encode(f"cyclic:{71 + polynomial.bit_length()},{polynomial:#x}", message)
     assert int("".join(map(str, word[72:])), 2) == check
+    width = polynomial.bit_length() - 1
+    assert (chaosfec.encode(f"crc{width}:72,{polynomial % 2**width:#x}", message) == word).all()
 
 
 @pytest.mark.parametrize("decoder", ["bounded", "complete"])
@@ -139,8 +211,13 @@ def test_redundant_rows_and_names_do_not_change_a_code():
         ("cyclic:16,0x106", "constant term"),
         ("cyclic:8,0x107", "degree"),
         ("cyclic:40,107", "0x107"),
+        ("crc16:48,0x8408", "reflected form of crc16:48,0x1021"),
+        ("crc8:8,0x1021", "degree 12"),
+        ("crc16:48,koopman:0x10", "degree 5"),
+        ("crc:48,0x1021", "Write it as crc16"),
+        ("cyclic:15,x^4+x^4+1", "Cannot read"),
         ("hamming", "Write it as hamming:7,4"),
-        ("haming:7,4", "Did you mean hamming"),
+        ("haming:7,4", "Did you mean hamming:7,4"),
         ("missing.txt", "Cannot read"),
         ([[1, 0], [1]], "differ in length"),
         ([[1, 2, 0]], r"holds 2 at index \[0, 1\]"),

@@ -14,7 +14,7 @@ from chaosfec.decoding import DECODERS
 
 CHANNELS = [Tent(0.04), Pwl(0.04, 0.3), GilbertElliott(0.03, 0.2, 0.005, 0.4)]
 SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]
-SHORT += ["uncoded:3", "cyclic:12,0x13"]
+SHORT += ["uncoded:3", "cyclic:12,0x13", "hsiao:13,8", "ebch:12,3", "crc5:6,0x05"]
 LONG = ["golay:23,12", "golay:24,12", "secded:72,64", "hamming:136,128"]
 
 
@@ -61,7 +61,7 @@ def test_contract(spec, decoder, channel, gpus):
     ids=str,
 )
 def test_theory_keeps_its_relative_precision_at_the_extremes(channel, decoder):
-    for spec in ("hamming:7,4", "secded:8,4", "bch:11,3"):
+    for spec in ("hamming:7,4", "secded:8,4", "bch:11,3", "hamming:12,8"):
         assert_theory_equals_enumeration(chaosfec.code(spec), decoder, channel, 1)
 
 
@@ -150,6 +150,36 @@ def test_rates_that_would_take_too_long_are_null_and_said_to_be(caplog):
     assert row["bler_exact"] == pytest.approx(binom.sf(4, 63, 1e-6), rel=1e-12, abs=0)
     assert row["ber_exact"] is None and row["undetected_bler_exact"] is None
     assert "left null" in caplog.text
+
+
+@pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
+@pytest.mark.parametrize("limit", [0, 1, 2])
+def test_a_decoder_that_holds_back(limit, channel):
+    code, decoder = chaosfec.code("bch:15,5"), f"bounded:{limit}"
+    assert_theory_equals_enumeration(code, decoder, channel, 1)
+    assert_agrees_with_theory(
+        chaosfec.sweep(codes=code, decoders=decoder, channels=channel, seeds=1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("spec", "p", "undetected"),
+    [
+        ("crc16:48,0x1021", 1e-4, 8.350e-15),
+        ("crc8:119,koopman:0x97", 1e-4, 8.167e-12),
+        ("crc24:88,0xFFF409", 1e-3, 2.015e-16),
+    ],
+)
+def test_a_crc_detects_by_default_and_its_undetected_rate_is_never_null(spec, p, undetected):
+    for row in chaosfec.theory(codes=spec, channels=[Tent(p), Pwl(p, 1 - p)]):
+        assert row["decoder"] == "detect"
+        assert row["undetected_bler_exact"] == pytest.approx(undetected, rel=3e-4, abs=0)
+
+
+@pytest.mark.parametrize("depth", [257, 1000, 4097, 10**6 + 1])
+def test_theory_takes_any_depth(depth):
+    channel = Pwl(0.01, 1 / depth)
+    assert_theory_equals_enumeration(chaosfec.code("hamming:12,8"), "bounded", channel, depth)
 
 
 def test_the_largest_table_decodes_as_theory_says():

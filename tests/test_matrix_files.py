@@ -1,14 +1,20 @@
 """Matrix files, as people save them."""
 
 import io
+import json
 import random
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
+import scipy.io
+import scipy.sparse
+from helpers import invoke, rows_of
 
 import chaosfec
-from chaosfec.codes.matrix_file import MAX_FILE_BYTES, read_matrix
+from chaosfec.codes.files import MAX_FILE_BYTES
+from chaosfec.codes.files.formats import read_matrices
 
 H = np.array([[1, 1, 1, 0, 1, 0, 0], [1, 1, 0, 1, 0, 1, 0], [1, 0, 1, 1, 0, 0, 1]])
 
@@ -27,15 +33,24 @@ def alist(matrix=H, padded=False, reduced=False):
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
-def npy(array):
-    np.save(file := io.BytesIO(), array)
+def saved(writer, *arguments, **options):
+    writer(file := io.BytesIO(), *arguments, **options)
     return file.getvalue()
+
+
+def npy(array):
+    return saved(np.save, array)
+
+
+def numbered(start, text):
+    return "".join(start.format(i) + line for i, line in enumerate(text.splitlines(True), 1))
 
 
 def read(content):
     path = Path("matrix.any")
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_matrix(path)
+    chaosfec.code(path)
+    return read_matrices(path.read_bytes())[0].bits
 
 
 FORMS = {
@@ -80,6 +95,40 @@ FORMS = {
     "repr, wrapped": np.array_repr(H.astype(float), max_line_width=24),
     "a list per line": "".join(f"{row}\n" for row in H.tolist()),
     "braces": str(H.tolist()).replace("[", "{").replace("]", "}"),
+    "label on the first row": "H: " + dense("", end="\n   "),
+    "label above": "Parity-check matrix:\n" + dense(),
+    "sizes as a title": "n = 7\nk = 4\nt = 1\nDate: 01/10/2011\n" + dense(),
+    "keywords": f"H = np.array(\n  {H.tolist()},\n  dtype=np.uint8,\n)",
+    "pandas": pandas.DataFrame(H).to_csv(),
+    "pandas without its index": pandas.DataFrame(H).to_csv(index=False),
+    "pandas with column names": pandas.DataFrame(H, columns=list("abcdefg")).to_csv(),
+    "pandas, printed": str(pandas.DataFrame(H)),
+    "R": '"",' + ",".join(f'"V{i}"' for i in range(7)) + "\n" + numbered('"{}",', dense(",")),
+    "Markdown": "| a | b |\n|---|:-:|\n" + dense(" | ", end=" |\n"),
+    "mat": saved(scipy.io.savemat, {"H": H, "n": 7, "note": "mine"}),
+    "mat, sparse and packed": saved(
+        scipy.io.savemat, {"A": scipy.sparse.csc_matrix(H)}, do_compression=True
+    ),
+    "npz": saved(np.savez_compressed, H),
+    "npz, sparse": saved(scipy.sparse.save_npz, scipy.sparse.csr_matrix(H)),
+    "Matrix Market": saved(scipy.io.mmwrite, H),
+    "Matrix Market, sparse": saved(scipy.io.mmwrite, scipy.sparse.coo_matrix(H), field="pattern"),
+    "JSON": json.dumps({"name": "mine", "H": H.tolist()}, indent=1),
+    "JSON of strings": json.dumps({"H": dense("").split()}),
+    "list of strings": str(dense("").split()),
+    "LaTeX": "$H = \\begin{pmatrix}\n" + dense(" & ", end=" \\\\\n") + "\\end{pmatrix}$",
+    "LaTeX array": "\\left[\\begin{array}{cccc|ccc}"
+    + dense("&", end="\\\\")
+    + "\\end{array}\\right]",
+    "C": "/* checks */\nconst char H[3][7] = {\n" + numbered("{{", dense(", ", end="},\n")) + "};",
+    "booleans": repr(H.astype(bool)),
+    "groups of bits": "1110 100\n1101 010\n1011 001\n",
+    "0b": numbered("0b", dense("")),
+    "Verilog": "7'b1110_100,\n7'b1101_010,\n7'b1011_001\n",
+    "galois": "GF(" + str(H.tolist()) + ", order=2)",
+    "Sage": "H = matrix(GF(2), " + str(H.tolist()) + ")",
+    "MATLAB, transposed": "H = [" + dense(end="; ", matrix=H.T) + "]';",
+    "NumPy, transposed": "np.array(" + str(H.T.tolist()) + ").T",
     "BOM": dense().encode("utf-8-sig"),
     "UTF-16": dense("\t", end="\r\n").encode("utf-16"),
     "UTF-16 without a mark": dense().encode("utf-16-be"),
@@ -99,8 +148,89 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_reads_as_the_same_matrix(form):
-    assert read(FORMS[form]).tolist() == H.tolist()
+def test_every_form_reads_as_the_same_matrix(form, caplog):
+    assert read(FORMS[form]).tolist() == H.tolist() and not caplog.messages
+
+
+@pytest.mark.parametrize(
+    "holder", [pandas.DataFrame, scipy.sparse.csr_array, scipy.sparse.lil_matrix]
+)
+def test_data_frames_and_sparse_matrices_are_matrices(holder):
+    (row,) = chaosfec.theory(codes=holder(H), channels="tent", p=0.01)
+    assert chaosfec.code(holder(H)) == chaosfec.code("hamming:7,4") and row["d"] == 3
+
+
+G = np.array(
+    [[1, 0, 0, 0, 1, 1, 1], [0, 1, 0, 0, 1, 1, 0], [0, 0, 1, 0, 1, 0, 1], [0, 0, 0, 1, 0, 1, 1]]
+)
+G_ROWS = "[" + dense(end="]\n[", matrix=G)[:-1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "G = [" + dense(end=";\n", matrix=G) + "];",
+        "G =\n\n" + dense(matrix=G),
+        "gen_matrix <- " + dense("", matrix=G),
+        "Generator matrix:\n" + G_ROWS,
+        "[7, 4, 3] Linear Code over GF(2)\nGenerator matrix:\n" + G_ROWS,
+        "% The generator matrix of my code\n" + dense(matrix=G),
+        "# name: g\n# type: matrix\n" + dense(matrix=G),
+        "int G_sys[4][7] = " + str(G.tolist()).replace("[", "{").replace("]", "}"),
+        json.dumps({"generator": G.tolist()}),
+        saved(scipy.io.savemat, {"G": G}),
+        saved(np.savez, G=G),
+    ],
+    ids=range(11),
+)
+def test_a_generators_label_is_obeyed(content, caplog):
+    read(content)
+    (notice,) = caplog.messages
+    assert "read as a generator matrix" in notice
+    (row,) = rows_of("theory --code matrix.any --channel tent --p 0.01")
+    assert row["undetected_bler_exact"] == pytest.approx(1 - 0.99**7 - 0.07 * 0.99**6)
+
+
+SHIFTS = np.array([np.roll([1, 1, 0, 1, 0, 0, 0], i) for i in range(4)])
+
+
+@pytest.mark.parametrize(
+    ("spec", "content", "sizes", "notice"),
+    [
+        ("generator:m", dense(matrix=SHIFTS), (7, 4), "not systematic"),
+        ("generator:m", dense(matrix=np.eye(3, dtype=int)), (3, 3), "k = n"),
+        ("generator:m", "H =\n" + dense(), (7, 3), "though it is called 'H ='"),
+        ("generator:H.txt", dense(), (7, 3), "though it is called 'H.txt'"),
+        ("G.txt", dense(matrix=SHIFTS), (7, 3), "write generator:G.txt"),
+        ("m", dense(matrix=G), (7, 3), "write generator:m"),
+        ("m", dense(matrix=H[:2]), (7, 5), "d = 1, since no check covers b7"),
+        ("m", dense(matrix=np.vstack([H, H[0] ^ H[1]]).T), (4, 1), "more rows than columns"),
+        ("m", dense() + "\n" + dense(matrix=G), (7, 3), "from line 5 stand apart"),
+        ("m", "Its polynomial is 1011\n" + dense(), (7, 4), "line 1 holds bits"),
+        ("m", "# H, from the generator matrix\n" + dense(), (7, 4), "both G and H"),
+        ("m", "b7,b6,b5,b4,b3,b2,b1\n" + dense(","), (7, 4), "do not count up"),
+        ("m", "b1,b2,b3,b4,b5,b6,b7,b8\n" + dense(",", end=",\n"), (7, 4), "8 column names"),
+        ("m", "fliplr([" + dense(end=";") + "])", (7, 4), "fliplr() was ignored"),
+        ("m", json.dumps({"G": G.tolist(), "H": H.tolist()}), (7, 4), "and 'H' was read"),
+    ],
+)
+def test_what_is_doubtful_gets_a_notice(spec, content, sizes, notice):
+    Path(spec.removeprefix("generator:")).write_text(content)
+    assert notice in invoke(f"code {spec}").stderr
+    results = chaosfec.sweep(codes=spec, channels="tent", p=0.1, blocks=1, seeds=1)
+    (row,) = results.rows()
+    assert (row["n"], row["k"]) == sizes and notice in " ".join(results.caveats())
+
+
+@pytest.mark.parametrize("form", [form for form in FORMS if isinstance(FORMS[form], str)])
+def test_no_row_is_dropped_in_silence_whatever_stands_before_it(form, caplog):
+    for before in ("row one ", "the first check is ", "c1: ", "(1) ", "- "):
+        caplog.clear()
+        try:
+            matrix = read(before + FORMS[form].lstrip())
+        except chaosfec.InputError:
+            continue
+        assert matrix.tolist() == H.tolist() or caplog.messages, before
 
 
 @pytest.mark.parametrize("padded", [False, True])
@@ -133,15 +263,31 @@ def test_a_generator_file_and_a_parity_check_file_give_the_same_code():
         ("1\t1\t0\n####\t1\t0\n", "line 2: value 1 is '####'"),
         ("1 x\n1 1\n", "line 1: value 2 is 'x'"),
         ("nan nan nan\n1 1 0\n", "line 1: value 1 is 'nan'"),
-        ("1 1 0\nthe end\n", "line 2: value 1 is 'the'"),
+        ("1 1 0\nthe end\n", "line 2: the text 'the end'"),
         ("1,,1\n1,,0\n", "line 1: a cell is empty"),
         ("1\t\t1\n\t1\t0\n", "line 1: a cell is empty"),
         (",1,1\n1,0,\n", "line 2: a cell is empty"),
         ("0,1,2\n1,1,0\n", "line 1: value 3 is '2'"),
         ("[[1 1 0]\n [1 0 1]\n", "never closed"),
         ("[[1 1 ... 0 1]\n [1 0 ... 1 1]]", "value 3 is '...'"),
+        (dense(matrix=G.T), "n by k"),
+        ("The first check is 1110100\n1101010\n1011001\n", "line 1: .* a row's worth of bits"),
+        (numbered("c{}: ", dense("")), "line 2: the text 'c2'"),
+        ("# name: h\n" + dense() + "\n# name: g\n" + dense(matrix=G), "line 6: .* second matrix"),
+        (dense() + "% generator matrix\n" + dense(matrix=G), "line 4: .* second matrix"),
+        (saved(np.savez, a=H, b=G), "2 matrices"),
+        ("Columns 1 through 5\n1 1 1 0 1\nColumns 6 through 7\n0 0\n", "line 3: the text 'Col"),
+        ("1 . . 1\n. 1 . 1\n", "Write 0 for each dot"),
+        ("0x74\n0x6A\n0x59\n", "line 1: .* Hexadecimal"),
+        ("5 2\n0 1 2 3 4\n1 1 0\n0 1 1\n", "line 2: value 3 is '2'. A matrix"),
+        ("1110100 1101010 1011001\n", "line 1: value 1 is '1110100'"),
+        ("1110,1000\n1101,0100\n", "line 1: value 1 is '1110'"),
+        ("7'b110100\n7'b101010\n", "has 6 bits"),
+        ("int H[3][7] = {" + dense(",", end=",") + "};", "sizes 3 and 7"),
+        ("GF(" + str(H.tolist()) + ", order=3)", "more follows"),
+        ("%%MatrixMarket matrix coordinate integer general\n9999999 9999999 0\n", "limit"),
         ("H = [1 1 0]\nG = [1 1 1]", "line 2"),
-        ("[[1, 1, 0]]\n[[1, 1, 1]]", "line 2: a second matrix"),
+        ("[[1, 1, 0]]\n[[1, 1, 1]]", "line 2: more follows"),
         ("4 7\n" + dense()[:28], "line 1: the sizes 4 and 7"),
         (alist().replace("\n1 2 3 5\n", "\n1 2 3 6\n"), "line 12: the alist contradicts itself"),
         (alist().replace("\n1 2\n", "\n1\n"), "line 6: the alist contradicts itself"),
@@ -151,8 +297,9 @@ def test_a_generator_file_and_a_parity_check_file_give_the_same_code():
         (alist()[:-8], "cut short"),
         (alist(np.vstack([H, H[0] ^ H[1]]).T), "rows and columns are swapped"),
         ("99999999 5\n3 4\n", "limit"),
-        (npy(H)[:-9], "damaged"),
-        (npy(np.array([{}])), "holds objects"),
+        (npy(H)[:-9], "cannot be read"),
+        ('{"H": [[1, 1],]}', "JSON file cannot be read .*line 1"),
+        (npy(np.array([{}])), "Object arrays"),
         (npy(H * 2), "holds 2"),
         (b"PK\x03\x04", "zip archive"),
         (bytes(range(256)) + bytes(9), "binary"),

@@ -1,8 +1,17 @@
 """Figures: what they show, and that it fits."""
 
+import os
+import re
+from pathlib import Path
+
+import nbformat
 import numpy as np
+import pandas
 import pytest
+from helpers import invoke
+from matplotlib import pyplot
 from matplotlib.figure import Figure
+from nbclient import NotebookClient
 
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
@@ -19,8 +28,10 @@ def assert_fits(ax):
     figure.draw_without_rendering()
     drawn, page = figure.get_tightbbox(), figure.bbox_inches
     assert drawn.x0 >= 0 and drawn.y0 >= 0 and drawn.x1 <= page.x1 and drawn.y1 <= page.y1
-    assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
-    assert ax.get_window_extent().width / figure.dpi > 4
+    (key,) = figure.legends or [ax.get_legend()]
+    for each in figure.axes:
+        assert not key.get_window_extent().overlaps(each.get_window_extent())
+        assert each.get_window_extent().width / figure.dpi > (4 if len(figure.axes) == 1 else 3)
 
 
 def test_markers_are_the_estimates_and_lines_are_smooth_theory():
@@ -94,3 +105,106 @@ def test_the_seed_plots_show_every_seed_and_end_at_the_pooled_estimate():
     )
     assert_fits(spread)
     assert_fits(closing)
+
+
+MANY = {"codes": ["hamming:7,4", "secded:8,4", "parity:5"], "decoders": ["bounded", "detect"]}
+
+
+def test_many_curves_get_panels_and_one_short_legend():
+    ax = chaosfec.plot(chaosfec.sweep(**MANY, **SMALL))
+    assert [each.get_title() for each in ax.figure.axes] == MANY["codes"]
+    assert len({each.get_ylim() for each in ax.figure.axes}) == 1
+    assert all(len(each.containers) == 10 for each in ax.figure.axes)
+    assert len(ax.figure.legends[0].get_texts()) <= 13
+    assert_fits(ax)
+
+
+def test_curves_past_any_layout_get_a_filter_that_works():
+    invoke("sweep --channel pwl --p 0.01:0.1:70 --p2 0.1:0.9:70 --blocks 1 --seeds 1")
+    message = invoke("plot results.h5 --out a.png", status=2).stderr
+    advice = re.search(r"such as (.*) \(in", message)[1]
+    assert "70 curves" in message and invoke(f"plot results.h5 --out a.png {advice}")
+
+
+def test_several_rates_get_a_panel_each():
+    ax = chaosfec.plot(chaosfec.sweep(**SMALL), rate=["ber", "fer"], channel="tent")
+    titles = [each.get_ylabel() for each in ax.figure.axes]
+    assert titles == ["Message bit error rate", "Message error rate"]
+    assert_fits(ax)
+
+
+def test_settings_are_in_the_legend_only_if_nothing_else_tells_curves_apart():
+    def sweep(**options):
+        return chaosfec.sweep(channels="tent", p=[0.1, 0.2], **SMALL | options)
+
+    other = sweep(codes="parity:3", blocks=500, jitter=0.5)
+    assert legend(chaosfec.plot(chaosfec.merge([sweep(), other])))[:2] == [
+        "hamming:7,4",
+        "parity:3",
+    ]
+    both = chaosfec.merge([sweep(), sweep(jitter=0.5)])
+    assert legend(chaosfec.plot(both))[:2] == ["jitter = 1", "jitter = 0.5"]
+
+
+def test_one_rare_error_does_not_stretch_the_axis():
+    results = chaosfec.sweep(
+        codes="bch:63,51", channels=Pwl(0.001, 0.2), depths=[1, 8, 32], blocks=10**4, seeds=4
+    )
+    rows, (bottom, top) = results.rows(rate="bler"), chaosfec.plot(results).get_ylim()
+    least = min(row["bler"] for row in rows)
+    assert min(row["bler_low"] for row in rows) < 1e-12 and least / 100 < bottom < least
+    assert 1 < top / max(row["bler_high"] for row in rows) < 3
+
+
+def test_exact_curves_need_no_sweep():
+    rows = chaosfec.theory(channels="pwl", p=0.001, p2=[0.1, 0.01], depths=[1, 30, 1000])
+    for source in (rows, pandas.DataFrame(rows)):
+        ax = chaosfec.plot(source)
+        assert ax.lines[0].get_xydata().tolist() == [
+            [r["depth"], r["bler_exact"]] for r in rows[::2]
+        ]
+        assert legend(ax) == ["p2 = 0.1", "p2 = 0.01"]
+    invoke("theory --p log:1e-9:1e-3:3 --plot exact.svg")
+    assert "Block error rate" in Path("exact.svg").read_text() and os.listdir() == ["exact.svg"]
+
+
+def test_rows_draw_as_their_results_do():
+    results = chaosfec.sweep(**SMALL)
+    drawn = [chaosfec.plot(source).containers[2][0] for source in (results, results.rows())]
+    assert drawn[0].get_xydata().tolist() == drawn[1].get_xydata().tolist()
+
+
+def test_pyplot_saves_it_and_does_not_pile_figures_up():
+    rows = chaosfec.theory(channels="tent")
+    first, *_, last = (chaosfec.plot(rows) for _ in range(25))
+    assert pyplot.gcf() is last.figure and len(pyplot.get_fignums()) < 20
+    pyplot.savefig("last.png")
+    first.figure.savefig("first.png")
+    assert Path("last.png").read_bytes() == Path("first.png").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["curves", "convergence"])
+def test_legend_and_title_stay_inside_a_subplot(kind):
+    figure = Figure()
+    results = chaosfec.sweep(
+        codes="cyclic:40,0x107", decoders="complete", depths=4, p=[0.1, 0.2], **SMALL
+    )
+    ax = chaosfec.plot(results, kind=kind, ax=figure.subplots(2, 2)[0, 0])
+    figure.draw_without_rendering()
+    room, key, title = (a.get_window_extent() for a in (ax, ax.get_legend(), ax.title))
+    assert room.contains(*key.p0) and room.contains(*key.p1)
+    assert room.x0 <= title.x0 and title.x1 <= room.x1
+
+
+@pytest.mark.slow
+def test_a_notebook_sweeps_selects_and_shows_a_table_and_a_plot():
+    cells = [
+        "import chaosfec; results = chaosfec.sweep(p=[0.01, 0.1], p2=[0.2, 0.4], blocks=1000)",
+        "results.select(p2=0.2)",
+        "chaosfec.plot(results);",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    NotebookClient(notebook, timeout=200, kernel_name="python3").execute(env=environment)
+    _, (table,), (picture,) = (cell.outputs for cell in notebook.cells)
+    assert table.data["text/html"].count("<tr>") == 3 and "image/png" in picture.data

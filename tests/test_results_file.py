@@ -227,3 +227,109 @@ def test_the_run_limit_counts_what_the_file_already_holds(saved, monkeypatch):
     chaosfec.sweep(out=saved, **GRID | {"seeds": 5})
     with pytest.raises(chaosfec.InputError, match="12 runs, past the limit"):
         chaosfec.sweep(out=saved, **GRID | {"first_seed": 5, "seeds": 1})
+
+
+def annotate(path, author="me"):
+    with h5py.File(path, "r+") as file:
+        file.attrs["author"], file["p"].attrs["units"] = author, "per bit"
+        file["notes/temperature"], file["time"] = [20.5, 21.0], [0, 60]
+        file["time"].make_scale("time")
+        file["notes/temperature"].dims[0].attach_scale(file["time"])
+        file["shortcut"] = h5py.SoftLink("/notes/temperature")
+
+
+def assert_annotated(path):
+    with h5py.File(path) as file:
+        assert (file.attrs["author"], file["p"].attrs["units"]) == ("me", "per bit")
+        assert file["shortcut"][:].tolist() == [20.5, 21.0]
+        assert file["notes/temperature"].dims[0][0][:].tolist() == [0, 60]
+
+
+def test_what_a_user_adds_is_kept(saved, caplog):
+    annotate(saved)
+    more = chaosfec.sweep(**GRID | {"first_seed": 10})
+    chaosfec.sweep(out=saved, **GRID | {"seeds": 5})
+    more.save(saved)
+    chaosfec.merge([more, saved], out=saved)
+    chaosfec.merge([saved], out="merged.h5")
+    chaosfec.load(saved).save("copy.h5")
+    for path in (saved, "merged.h5", "copy.h5"):
+        assert_annotated(path)
+        assert len(chaosfec.load(path)) == 18
+    assert not caplog.messages
+
+
+def test_additions_that_clash_in_a_merge_are_named(saved, caplog):
+    shutil.copy(saved, "other.h5")
+    annotate(saved)
+    annotate("other.h5", author="you")
+    chaosfec.merge([saved, "other.h5"], out="all.h5")
+    assert_annotated("all.h5")
+    assert "other.h5 is left there" in caplog.text and "'author'" in caplog.text
+
+
+def add_a_value_per_run(path):
+    data = xarray.load_dataset(path)
+    data.assign(weight=data.seed * 2).to_netcdf(path)
+
+
+def add_a_reference(path):
+    with h5py.File(path, "r+") as file:
+        file.attrs["favourite"] = file["seed"].ref
+
+
+@pytest.mark.parametrize("addition", [add_a_value_per_run, add_a_reference])
+def test_what_cannot_be_kept_is_refused_before_any_work(saved, addition, monkeypatch):
+    addition(saved)
+    before = saved.read_bytes()
+    monkeypatch.delattr(NativeBackend, "count")
+    with pytest.raises(chaosfec.InputError, match=r"cannot be kept.*(weight|favourite)"):
+        chaosfec.sweep(out=saved, **GRID | {"seeds": 5})
+    assert saved.read_bytes() == before and len(chaosfec.merge([saved], out="new.h5")) == 8
+
+
+@pytest.mark.parametrize("reader", ["netcdf4", "h5netcdf"])
+@pytest.mark.parametrize("writer", ["netcdf4", "h5netcdf"])
+@pytest.mark.parametrize("is_released", [False, True])
+def test_a_file_that_xarray_saved_again_opens_and_resumes(saved, reader, writer, is_released):
+    source = DATA / "format1.h5" if is_released else saved
+    data = xarray.load_dataset(source, engine=reader)
+    data.assign(extra=("mine", [1, 2])).assign_attrs(note="hi").to_netcdf("x.h5", engine=writer)
+    assert chaosfec.load("x.h5").rows(per_seed=True) == chaosfec.load(source).rows(per_seed=True)
+    chaosfec.sweep(out="x.h5", **GRID | {"seeds": 5})
+    data = xarray.load_dataset("x.h5", engine=reader)
+    assert (data.note, data.extra.dims, data.extra.values.tolist()) == ("hi", ("mine",), [1, 2])
+
+
+def test_a_file_that_xarray_changed_is_called_that(saved):
+    xarray.load_dataset(saved).drop_vars("seed").to_netcdf("x.h5")
+    with pytest.raises(chaosfec.InputError, match="saved by xarray"):
+        chaosfec.load("x.h5")
+
+
+def test_strings_are_tagged_as_utf_8():
+    chaosfec.sweep(codes=chaosfec.Code([[1, 1]], name="Prüf"), out="r.h5", **GRID)
+    with h5py.File("r.h5") as file:
+        assert file["code_name"].asstr()[:].tolist() == ["Prüf"]
+
+
+def test_functions_take_the_options():
+    lists = {"p": [0.01, 0.1], "p2": np.array([0.2])}
+    channels = [Tent(0.01), Tent(0.1), Pwl(0.01, 0.2), Pwl(0.1, 0.2)]
+    assert chaosfec.theory(**lists) == chaosfec.theory(channels=channels)
+    results = chaosfec.sweep(**lists, blocks=9)
+    assert sums(results) == sums(chaosfec.sweep(channels=channels, blocks=9))
+    assert results.select(p=0.1, channels="pwl").rows() == results.rows()[3:]
+    assert results.select(channel=Tent(0.01)).rows() == results.rows()[:1]
+    with pytest.raises(TypeError, match="Did you mean 'depths'"):
+        chaosfec.sweep(depth=2)
+    with pytest.raises(chaosfec.InputError, match="given by name"):
+        chaosfec.sweep(channels=Tent(0.1), p=0.2)
+
+
+def test_a_notebook_gets_a_table_in_which_names_stay_text():
+    results = chaosfec.sweep(codes=chaosfec.Code([[1, 1]], name="<b>"), **GRID)
+    page = results._repr_html_()
+    assert (
+        page.count("<tr>") == 3 and "&lt;b&gt; (n = 2, k = 1, d = 2)" in page and "<b>" not in page
+    )

@@ -9,7 +9,6 @@ import numpy as np
 from ..channels import CHANNELS, Tent
 from ..codes import DEFAULT_CODE, code
 from ..common.errors import BackendError
-from ..decoding import DEFAULT_DECODER
 from ..experiments.point import Experiment, Point, Row
 from . import cuda
 from .kernel_source import Variant
@@ -65,7 +64,7 @@ def _check(backend: Backend) -> None:
 
 
 def _speed(backend: Backend) -> float:
-    experiment = Experiment(Point(code(DEFAULT_CODE), DEFAULT_DECODER, 1, Tent(p=0.1)), 10**6)
+    experiment = Experiment(Point(code(DEFAULT_CODE), "bounded", 1, Tent(p=0.1)), 10**6)
     runs = backend.grain * _TIMED_GRAINS[backend.name] // experiment.bits
     start = time.perf_counter()
     backend.count([Task.whole(experiment, np.arange(runs))])

@@ -2,8 +2,9 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
-from typing import ClassVar, Self
+from dataclasses import MISSING, dataclass, fields
+from functools import cache
+from typing import ClassVar, Self, get_args
 
 from ..common.arrays import Flags, Floats, Words
 from ..common.checks import real_number
@@ -16,11 +17,36 @@ SMALLEST_PROBABILITY = 1e-12
 
 
 @dataclass(frozen=True)
+class Parameter:
+    """What the options, the checks and the plots know of one field of a channel."""
+
+    help: str
+    axis_title: str
+    ends: str = "[]"  # which of 0 and 1 it may be
+
+
+@dataclass(frozen=True)
 class Channel(ABC):
-    """A binary channel. Its dataclass fields are its parameters."""
+    """A binary channel. Its dataclass fields, each annotated with a `Parameter`, describe it."""
 
     name: ClassVar[str]
+    summary: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
     orbits: ClassVar[int] = 1
+
+    def __post_init__(self) -> None:
+        for name, parameter in self.described().items():
+            value = real_number(name, getattr(self, name), 0, 1, parameter.ends)
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    @cache
+    def described(cls) -> dict[str, Parameter]:
+        return {field.name: get_args(field.type)[1] for field in fields(cls)}
+
+    @classmethod
+    def defaults(cls) -> dict[str, object]:
+        return {field.name: field.default for field in fields(cls) if field.default is not MISSING}
 
     @classmethod
     @abstractmethod
@@ -46,7 +72,7 @@ class Channel(ABC):
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in self.described()}
 
     @property
     def key(self) -> int:
@@ -62,9 +88,6 @@ class Channel(ABC):
                     f"{name} = {value} is within {SMALLEST_PROBABILITY:g} of {round(value)}, "
                     "finer than a simulation resolves. Use `theory` for its exact rates."
                 )
-
-    def _check_probability(self, name: str, ends: str) -> None:
-        object.__setattr__(self, name, real_number(name, getattr(self, name), 0, 1, ends))
 
     def __str__(self) -> str:
         return " ".join([self.name, *(f"{k}={v:.12g}" for k, v in self.parameters.items())])

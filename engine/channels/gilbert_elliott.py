@@ -5,12 +5,12 @@ Mirrored by kernels/gilbert_elliott.h.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
-from .channel import Channel
+from .channel import Channel, Parameter
 from .maps import Map, renewed
 from .model import Model
 from .pwl import pwl_map, pwl_step, renew_keeping_state
@@ -24,17 +24,24 @@ class GilbertElliott(Channel):
     Bits are flipped with probability `p_good` in the one and `p_bad` in the other.
     """
 
-    to_bad: float
-    to_good: float
-    p_good: float = 0.0
-    p_bad: float = 0.5
+    to_bad: Annotated[
+        float, Parameter("Chance per bit of turning bad", "Chance of entering the bad state")
+    ]
+    to_good: Annotated[
+        float,
+        Parameter("Chance per bit of turning good", "Chance of entering the good state", "(]"),
+    ]
+    p_good: Annotated[
+        float, Parameter("Error probability when good", "Error probability in the good state")
+    ] = 0.0
+    p_bad: Annotated[
+        float, Parameter("Error probability when bad", "Error probability in the bad state")
+    ] = 0.5
 
     name = "gilbert-elliott"
+    summary = "good and bad spells"
+    aliases = ("ge", "gilbert-elliot")
     orbits = 2
-
-    def __post_init__(self) -> None:
-        for name in self.parameters:
-            self._check_probability(name, "(]" if name == "to_good" else "[]")
 
     @classmethod
     def example(cls) -> Self:

@@ -1,10 +1,14 @@
 """The exact model of a channel: a hidden Markov chain with an error probability per state."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..common.arrays import Floats
+
+# Up to here a power is taken factor by factor, whose rounding decides the ties of `matched`.
+_STEPWISE_DEPTH = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +31,16 @@ class Model:
         return len(self.error)
 
     @property
+    def is_memoryless(self) -> bool:
+        """Whether the errors are independent, but for rounding."""
+        forgets = np.allclose(self.transition, self.stationary, rtol=1e-14, atol=0)
+        return bool(forgets or np.ptp(self.error) == 0)
+
+    @cached_property
     def mean_error(self) -> float:
         return float((self.stationary * self.error).sum())
 
-    @property
+    @cached_property
     def correlation(self) -> float:
         """The chain's second eigenvalue: the state's correlation from one bit to the next."""
         return float(self.transition.trace() - 1)
@@ -38,11 +48,17 @@ class Model:
     @property
     def moves(self) -> Floats:
         """moves[e, i, j] is the chance, in state i, of error bit e and then state j."""
-        bits: Floats = np.stack([1 - self.error, self.error])
+        bits: Floats = np.array([1 - self.error, self.error])
         return bits[:, :, None] * self.transition
 
     def sampled_every(self, depth: int) -> "Model":
         """The channel as one codeword of an interleaver sees it."""
+        if depth == 1:
+            return self
+        if depth > _STEPWISE_DEPTH:
+            half = self.sampled_every(depth // 2).transition
+            power = multiply(half, multiply(half, self.transition) if depth % 2 else half)
+            return replace(self, transition=power / power.sum(axis=1, keepdims=True))
         power = self.transition
         for _ in range(depth - 1):
             power = multiply(power, self.transition)

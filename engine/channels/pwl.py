@@ -1,17 +1,19 @@
 """The three-branch piecewise-linear map: Markov errors. Mirrored by kernels/pwl.h."""
 
 from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context
 from fractions import Fraction
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
 from ..common.errors import InputError
-from .channel import Channel
+from .channel import Channel, Parameter
 from .maps import Map, renewed
 from .model import Model
+from .tent import ErrorRate
 
 _SMALLEST_P1 = 1e-14  # its branch is then 90 doubles wide
 
@@ -46,19 +48,26 @@ def renew_keeping_state(x: Floats, fresh: Words, threshold: float) -> None:
 class Pwl(Channel):
     """A share `p` of the bits are flipped, in bursts of 1 / `p2` bits on average."""
 
-    p: float
-    p2: float
+    p: ErrorRate
+    p2: Annotated[
+        float,
+        Parameter(
+            "P(no error after an error); bursts last 1/p2 bits",
+            "Chance that a burst ends, $p_2$",
+            "(]",
+        ),
+    ]
 
     name = "pwl"
+    summary = "bursts"
 
     def __post_init__(self) -> None:
-        self._check_probability("p", "[)")
-        self._check_probability("p2", "(]")
+        super().__post_init__()
         if self.p1 > 1 + 1e-12:
+            highest = Context(6, ROUND_DOWN).create_decimal((1 - self.p) / self.p)
             raise InputError(
                 f"p = {self.p} with p2 = {self.p2} needs p1 = p * p2 / (1 - p) = {self.p1:.6g}, "
-                f"but a probability is at most 1. Lower p2 to {(1 - self.p) / self.p:.6g} or less, "
-                "or lower p."
+                f"but a probability is at most 1. Lower p2 to {float(highest)} or less, or lower p."
             )
 
     @classmethod

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
-from .channel import Channel
+from .channel import Channel, Parameter
 from .maps import Map, renewed
 from .model import Model
+
+ErrorRate = Annotated[
+    float, Parameter("Bit error probability", "Channel bit error probability $p$", "[)")
+]
 
 
 def tent_map(p: float) -> Map:
@@ -21,12 +25,11 @@ def tent_map(p: float) -> Map:
 class Tent(Channel):
     """Each bit is flipped with probability `p`, whatever happened to the others."""
 
-    p: float
+    p: ErrorRate
 
     name = "tent"
-
-    def __post_init__(self) -> None:
-        self._check_probability("p", "[)")
+    summary = "independent errors, the BSC"
+    aliases = ("bsc", "independent", "iid")
 
     @classmethod
     def example(cls) -> Self:

@@ -2,46 +2,43 @@
 
 import gc
 import io
-import logging
 import os
 import signal
 import sys
-from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from ..common.errors import ChaosfecError, InputError
 from ..common.notices import notices
 from ..version import __version__
 from . import explain_and_code, files, simulate
-from .terminal import NoticeHandler, print_lines, say
+from .declaring import Command
+from .terminal import say, saying_notices
 
 BAD_INPUT, INTERRUPTED, FAILED = 2, 130, 1
 
-app = typer.Typer(
-    name="chaosfec",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turns what can go wrong into one line and an exit status."""
+        try:
+            with saying_notices():
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            say("Interrupted.")
+            ctx.exit(INTERRUPTED)
+        except (ChaosfecError, OSError, MemoryError) as error:
+            say(f"Error: {str(error) or 'out of memory. Try a smaller grid or code.'}")
+            ctx.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print_lines([f"chaosfec {__version__}"])
-        raise typer.Exit
-
-
-@app.callback()
-def _overview(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="chaosfec %(version)s", help="Print the version.")
+def app() -> None:
     """Error rates of short linear codes on noisy and bursty channels, simulated and exact.
 
     \b
@@ -50,24 +47,7 @@ def _overview(
     """
 
 
-def _reporting(command: Callable[..., None]) -> Callable[..., None]:
-    """Turns what can go wrong into one line and an exit status."""
-
-    @wraps(command)
-    def run(*arguments: Any, **options: Any) -> None:
-        try:
-            command(*arguments, **options)
-        except KeyboardInterrupt:
-            say("Interrupted.")
-            raise typer.Exit(INTERRUPTED) from None
-        except (ChaosfecError, OSError, MemoryError) as error:
-            say(f"Error: {str(error) or 'out of memory. Try a smaller grid or code.'}")
-            raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
-
-    return run
-
-
-for _command in (
+for _function in (
     simulate.sweep,
     simulate.theory,
     files.show,
@@ -78,15 +58,13 @@ for _command in (
     explain_and_code.code,
     simulate.doctor,
 ):
-    app.command()(_reporting(_command))
+    app.add_command(Command(_function))
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    notices.addHandler(NoticeHandler())
-    notices.setLevel(logging.INFO)
     notices.propagate = False
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, _interrupt)

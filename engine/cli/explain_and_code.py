@@ -1,39 +1,33 @@
 """The commands that show how things work: explain and code."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Context
-
-from .. import codes
-from ..channels import Channel, Pwl
+from ..channels import CHANNELS, Channel, Pwl
 from ..common.checks import known_name, whole_number
 from ..common.errors import InputError
-from ..decoding import DEFAULT_DECODER
 from ..experiments import chain
+from ..experiments.grid import channel_grid, point_grid
 from ..experiments.point import Point
 from ..reports.chain_text import chain_lines
 from ..reports.code_text import code_lines, code_row
 from . import options as o
-from . import parsing
-from .terminal import output_format, print_lines, print_rows
+from .declaring import Group, Option
+from .parsing import count, real
+from .terminal import print_lines, print_rows
 
 _MAX_BLOCKS = 10_000
 _SOURCE_P2 = 0.2
+_CHANNEL_DEFAULTS = {"p": [0.1], "p2": [0.2]}
 
 
-@o.with_point_options
 def explain(
-    context: Context,
-    source: Annotated[
-        str, o.one("--source", "NAME", "The messages' map: tent (default) or pwl.")
-    ] = "tent",
-    source_p2: Annotated[
-        o.Text, o.one("--source-p2", "X", "Of a pwl source. Default: 0.2.")
-    ] = None,
-    blocks: Annotated[str, o.one("--blocks", "N", "Blocks in the run. Default: 4.")] = "4",
-    seed: Annotated[o.Text, o.one("--seed", "S", "Default: 0.")] = None,
-    x0: o.X0 = None,
-    jitter: o.Jitter = None,
+    coding: o.Coding,
+    noise: o.Noise,
+    window: Annotated[o.WindowOptions, Group("Options")],
+    blocks: Annotated[int, Option("N", "Blocks in the run. Default: 4.", count)] = 4,
+    seed: Annotated[int, Option("S", "Default: 0.", count)] = 0,
+    source: Annotated[str, Option("NAME", "The messages' map: tent (default) or pwl.")] = "tent",
+    source_p2: Annotated[float | None, Option("X", "Of a pwl source. Default: 0.2.", real)] = None,
 ) -> None:
     """Follow a few blocks through every stage, bit by bit.
 
@@ -44,18 +38,24 @@ def explain(
     Example:
       chaosfec explain --channel pwl --p 0.2 --p2 0.3 --blocks 3 --seed 5
     """
-    chosen, settings = o.one_point(context.params), o.settings(context.params)
-    whole_number("blocks", settings["blocks"], 1, _MAX_BLOCKS)
-    sender = _source(source, source_p2)
-    stages = chain.explain(**chosen, **settings, source=sender)
-    point = _point(chosen | {"code": stages.code})
-    print_lines(chain_lines(stages, point, sender, settings.get("seed", 0)))
+    point, sender = one_point(coding, noise), _source(source, source_p2)
+    stages = chain.explain(
+        code=point.code,
+        decoder=point.decoder,
+        depth=point.depth,
+        channel=point.channel,
+        source=sender,
+        blocks=whole_number("blocks", blocks, 1, _MAX_BLOCKS),
+        seed=seed,
+        **window,
+    )
+    print_lines(chain_lines(stages, point, sender, seed))
 
 
-@o.with_point_options
 def code(
-    context: Context,
-    spec: Annotated[str, Argument(metavar="SPEC", help="A code, as for `sweep --code`.")],
+    spec: Annotated[str, Option("SPEC", "A code, as for `sweep --code`.", positional=True)],
+    decoding: o.Decoding,
+    noise: o.Noise,
     format: o.Format = "table",
 ) -> None:
     """Show a code's distance, matrices and tables.
@@ -67,20 +67,26 @@ def code(
     Example:
       chaosfec code hamming:7,4 --decoder matched --p 0.1 --p2 0.2
     """
-    form = output_format(format)
-    point = _point(o.one_point(context.params) | {"code": codes.code(spec)})
-    print_rows(map(code_row, [point]), form, lambda: code_lines(point))
+    point = one_point({"codes": spec, **decoding}, noise)
+    print_rows(map(code_row, [point]), format, lambda: code_lines(point))
 
 
-def _point(chosen: dict[str, Any]) -> Point:
-    decoder, depth = chosen.get("decoder", DEFAULT_DECODER), chosen.get("depth", 1)
-    return Point(chosen["code"], decoder, depth, chosen["channel"])
+def one_point(coding: o.Keywords, noise: o.Keywords) -> Point:
+    """With no channel named, it is the first that takes the most of the parameters given."""
+    parameters = {name: values for name, values in noise.items() if name != "channels"}
+    implied = max(CHANNELS, key=lambda name: len(parameters.keys() & CHANNELS[name].described()))
+    channels = channel_grid(noise.get("channels", implied), parameters, _CHANNEL_DEFAULTS)
+    point, *others = point_grid(**coding, channels=channels)
+    if others:
+        raise InputError(
+            f"This command shows one point, but got {1 + len(others)}. Give each option one value."
+        )
+    return point
 
 
-def _source(name: str, p2: str | None) -> Channel:
+def _source(name: str, p2: float | None) -> Channel:
     if known_name("source", name, ("tent", "pwl")) == "pwl":
-        chosen = _SOURCE_P2 if p2 is None else parsing.real("--source-p2", p2)
-        return Pwl(chain.STUDY_SOURCE.p, chosen)
+        return Pwl(chain.STUDY_SOURCE.p, _SOURCE_P2 if p2 is None else p2)
     if p2 is not None:
         raise InputError("The tent source has no p2. Add --source pwl, or leave --source-p2 out.")
     return chain.STUDY_SOURCE

@@ -1,80 +1,76 @@
 """The commands that work on saved results: show, plot and merge."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Option
-
-from .. import plots, results
-from ..experiments.rates import Rate, rate_named
-from ..plots.style import check_figure_path, save_figure
-from ..reports.tables import result_lines
+from .. import results
+from ..experiments.rates import RATES, Rate, rate_named
+from ..plots.figures import draw
+from ..plots.style import new_figure, save_figure
+from ..plots.subject import Subject
+from ..reports.tables import Table
 from ..results.collection import iterate_rows
 from ..results.intervals import DEFAULT_CONFIDENCE, checked_confidence
 from . import options as o
-from .terminal import output_format, print_rows, say
+from .declaring import Option
+from .terminal import print_rows, say
 
-
-def print_results(found: results.Results, form: str, rate: Rate, per_seed: bool = False) -> None:
-    rows = iterate_rows(found, per_seed, None)
-    print_rows(rows, form, lambda: result_lines(rows, rate, found.confidence))
-    if not found:
-        say("There are no finished runs to show.")
-    _say_caveats(found)
+_Rates = Annotated[Sequence[Rate], o.rate_option("bler")]
+_BLER = (rate_named("bler"),)
 
 
 def show(
-    context: Context,
     file: o.File,
-    per_seed: Annotated[bool, Option("--per-seed", help="A row for each run.")] = False,
-    confidence: o.Confidence = None,
+    filters: o.Filters,
+    per_seed: Annotated[bool, Option("", "A row for each run.")] = False,
+    confidence: o.Confidence = DEFAULT_CONFIDENCE,
     format: o.Format = "table",
-    rate: o.Rate = "bler",
+    rates: _Rates = _BLER,
 ) -> None:
-    """Print the table of everything in a results file.
+    """Print the table of a results file, or of some of its points.
 
     \b
     Example:
-      chaosfec show results.h5 --rate ber --confidence 0.99
+      chaosfec show results.h5 --channel pwl --p2 0.2 --rate ber
     """
-    form, shown = output_format(format), rate_named(rate)
-    level = checked_confidence(o.settings(context.params).get("confidence", DEFAULT_CONFIDENCE))
-    print_results(replace(results.load(file), confidence=level), form, shown, per_seed)
+    found = replace(results.load(file), confidence=checked_confidence(confidence))
+    checked = rates if format == "table" else RATES
+    print_results(found.select(**filters), format, rates, checked, per_seed)
 
 
 def plot(
-    context: Context,
     file: o.File,
-    out: Annotated[Path, o.one("--out", "FIG", "The figure: a .png, .svg or .pdf file.")],
-    rate: Annotated[str, o.one("--rate", "NAME", "Any of the six rates. Default: bler.")] = "bler",
-    x: Annotated[
-        o.Text, o.one("--x", "NAME", "A channel parameter, depth, code, decoder or channel.")
-    ] = None,
+    filters: o.Filters,
+    out: Annotated[Path, o.figure_option("The figure")],
+    rates: _Rates = _BLER,
+    x: o.XAxis = None,
     kind: Annotated[
-        str, o.one("--kind", "NAME", "curves (default), or the seeds' spread or convergence.")
+        str, Option("NAME", "curves (default), or the seeds' spread or convergence.")
     ] = "curves",
-    confidence: o.Confidence = None,
+    confidence: o.Confidence = DEFAULT_CONFIDENCE,
 ) -> None:
     """Draw error-rate curves, or how the seeds behave.
 
-    Unless --x says otherwise, the x axis is the parameter that was swept.
+    Unless --x says otherwise, the x axis is the parameter that was swept. Many curves, and several
+    rates, are spread over panels.
 
     \b
     Example:
-      chaosfec plot results.h5 --out ber.pdf --rate ber
+      chaosfec plot results.h5 --out ber.pdf --rate ber --code hamming:7,4
     """
-    check_figure_path(out)
-    found = results.load(file)
-    ax = plots.plot(found, rate=rate, x=x, kind=kind, **o.settings(context.params))
-    save_figure(ax.figure, out)
-    _say_caveats(found)
-    say(f"Wrote {out}.")
+    found = results.load(file).select(**filters)
+    _say_caveats(found, rates)
+    names = [rate.name for rate in rates]
+    write_plot(Subject.of(found, names, checked_confidence(confidence), {}), kind, x, out)
 
 
 def merge(
-    files: Annotated[list[str], Argument(metavar="FILE...", help="Results files.")],
-    out: Annotated[str, o.one("--out", "FILE", "Where to put them. Runs in it are kept.")],
+    files: Annotated[
+        list[str], Option("FILE...", "Results files.", repeatable=True, positional=True)
+    ],
+    out: Annotated[str, Option("FILE", "Where to put them. Runs in it are kept.")],
 ) -> None:
     """Join results from several jobs or machines.
 
@@ -85,10 +81,36 @@ def merge(
       chaosfec merge job-0.h5 job-1.h5 --out all.h5
     """
     merged = results.merge(files, out=out)
-    _say_caveats(merged)
+    _say_caveats(merged, _BLER)
     say(f"Merged {len(merged):,} distinct runs into {out}.")
 
 
-def _say_caveats(found: results.Results) -> None:
-    for caveat in found.caveats():
+def print_results(
+    found: results.Results,
+    form: str,
+    rates: Sequence[Rate],
+    checked: Sequence[Rate],
+    per_seed: bool = False,
+) -> None:
+    """A table for each of `rates`, and then the caveats on the rates that are `checked`."""
+
+    def tables() -> Iterator[str]:
+        for number, rate in enumerate(rates):
+            rows = iterate_rows(found, per_seed, None, [rate])
+            yield from [""] * (number > 0)
+            yield from Table.of_estimates(rows, rate, found.confidence).lines()
+
+    print_rows(iterate_rows(found, per_seed, None, RATES), form, tables)
+    if not found:
+        say("There are no finished runs to show.")
+    _say_caveats(found, checked)
+
+
+def write_plot(subject: Subject, kind: str, x: str | None, out: Path) -> None:
+    save_figure(draw(subject, kind, x, new_figure).figure, out)
+    say(f"Wrote {out}.")
+
+
+def _say_caveats(found: results.Results, rates: Sequence[Rate]) -> None:
+    for caveat in found.caveats(rate=[rate.name for rate in rates]):
         say(caveat)

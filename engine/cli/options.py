@@ -1,140 +1,120 @@
-"""The options that several commands share, and what they mean to the library."""
+"""The options that several commands share. A group's keys are the library's keyword arguments."""
 
-import inspect
-from collections.abc import Callable, Mapping
-from inspect import Parameter
-from typing import Annotated, Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, TypedDict
 
-from typer import Argument, Option
-
-from ..channels import CHANNELS, PARAMETERS, Channel
-from ..common.errors import InputError
-from ..experiments.grid import STUDY_CHANNELS, channel_grid, option_name
+from ..channels import CHANNELS, all_parameters
+from ..codes.spec import EXAMPLES
+from ..common.checks import known_name
+from ..experiments.rates import RATE_NAMES, Rate, rates_named
+from ..plots.style import check_figure_path
 from . import parsing
+from .declaring import Group, Option
 
 
-def one(name: str, metavar: str, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text, show_default=False)
+def _rates(option: str, texts: list[str]) -> list[Rate]:
+    return rates_named(parsing.names(option, texts))
 
 
-Many = list[str] | None
-Text = str | None
+def _output_format(_: str, text: str) -> str:
+    return known_name("format", text, ("table", "csv", "json"))
 
-# The options that name points, as (metavar, help). Each may be given more than once.
-_POINT_OPTIONS = {
-    "code": (
+
+def _figure_path(_: str, text: str) -> Path:
+    check_figure_path(path := Path(text))
+    return path
+
+
+def _parameter_option(name: str, with_default: bool) -> Option:
+    takers = [kind for kind in CHANNELS.values() if name in kind.described()]
+    default = takers[0].defaults().get(name) if with_default else None
+    text = f"{all_parameters()[name].help} ({', '.join(kind.name for kind in takers)})."
+    text += "" if default is None else f" Default: {default:g}."
+    return Option("LIST", text, parsing.reals, repeatable=True)
+
+
+_CODING = {
+    "codes": Option(
         "SPEC",
-        "hamming:N,K, secded:N,K, bch:N,K, golay:N,K, repetition:N, parity:N, uncoded:N, "
-        "cyclic:N,0xPOLY, a parity-check matrix file, or generator:FILE. Default: hamming:7,4.",
+        f"Such as {', '.join(EXAMPLES.values())}; a parity-check matrix file; or generator:FILE. "
+        "Default: hamming:7,4.",
+        repeatable=True,
+        name="--code",
     ),
-    "decoder": ("NAME", "bounded (default), complete, detect or matched."),
-    "depth": ("LIST", "Interleaver depth, 1 (default) to 256."),
-    "channel": ("NAME", f"One of {', '.join(CHANNELS)}."),
-    "p": ("LIST", "Bit error probability (tent, pwl)."),
-    "p2": ("LIST", "P(no error after an error); bursts last 1/p2 bits (pwl)."),
-    "to_bad": ("LIST", "Chance per bit of turning bad (gilbert-elliott)."),
-    "to_good": ("LIST", "Chance per bit of turning good again."),
-    "p_good": ("LIST", "Error probability when good. Default: 0."),
-    "p_bad": ("LIST", "Error probability when bad. Default: 0.5."),
+    "decoders": Option(
+        "NAME",
+        "bounded, bounded:T, complete, detect or matched. Default: bounded; for a CRC, detect.",
+        parsing.names,
+        repeatable=True,
+        name="--decoder",
+    ),
+    "depths": Option(
+        "LIST",
+        "Interleaver depth; up to 256 in a simulation. Default: 1.",
+        parsing.counts,
+        repeatable=True,
+        name="--depth",
+    ),
+}
+_KINDS = Option(
+    "NAME",
+    ", ".join(f"{kind.name} ({kind.summary})" for kind in CHANNELS.values()) + ".",
+    parsing.names,
+    repeatable=True,
+    name="--channel",
+)
+_FILTERS = {
+    "codes": replace(_CODING["codes"], help="A code, by the name in the table or by its spec."),
+    "decoders": replace(_CODING["decoders"], help="A decoder."),
+    "depths": replace(_CODING["depths"], help="Interleaver depth."),
+    "channels": _KINDS,
+    **{name: _parameter_option(name, with_default=False) for name in all_parameters()},
+    "blocks": Option("LIST", "Blocks per run.", parsing.counts, repeatable=True),
+    "x0": Option("LIST", "Centre of the initial values.", parsing.reals, repeatable=True),
+    "jitter": Option("LIST", "Width of their window.", parsing.reals, repeatable=True),
 }
 
-Blocks = Annotated[Text, one("--blocks", "N", "Blocks per run. Default: 1e6.")]
-X0 = Annotated[Text, one("--x0", "X", "Centre of the initial values. Default: 0.333333.")]
-Jitter = Annotated[Text, one("--jitter", "W", "Width of their window, up to 1 (default).")]
-Confidence = Annotated[Text, one("--confidence", "C", "Level of the intervals. Default: 0.95.")]
-Gpu = Annotated[bool, Option("--gpu", help="Use the GPUs, or else say why and use the CPU.")]
-Backend = Annotated[Text, one("--backend", "NAME", "auto (default), cuda, native or numpy.")]
-Threads = Annotated[Text, one("--threads", "N", "CPU threads. Default: all.")]
-
-File = Annotated[str, Argument(metavar="FILE", help="A results file.", show_default=False)]
-Format = Annotated[str, one("--format", "NAME", "table (default), csv or json.")]
-Rate = Annotated[
-    str,
-    one(
-        "--rate",
-        "NAME",
-        "The rate to show: raw_ber, coded_ber, ber, bler (default), message_bler or "
-        "undetected_bler. CSV and JSON hold them all.",
+Keywords = dict[str, Any]
+Coding = Annotated[Keywords, Group("Code", _CODING)]
+Decoding = Annotated[Keywords, Group("Decoder", {k: _CODING[k] for k in ("decoders", "depths")})]
+Noise = Annotated[
+    Keywords,
+    Group(
+        "Channel",
+        {"channels": _KINDS} | {name: _parameter_option(name, True) for name in all_parameters()},
     ),
 ]
-
-_PARSERS: dict[str, Callable[[str, Any], Any]] = {
-    **dict.fromkeys(
-        ("blocks", "seeds", "seed", "first_seed", "min_errors", "max_seeds", "threads"),
-        parsing.count,
-    ),
-    **dict.fromkeys(("x0", "jitter", "precision", "confidence"), parsing.real),
-    **dict.fromkeys(("backend", "scheduler", "gpu"), lambda _, value: value),
-    "time_limit": parsing.duration,
-    "devices": parsing.counts,
-}
-_ONE_POINT_DEFAULTS = {"p": [0.1], "p2": [0.2]}
+Filters = Annotated[Keywords, Group("Filters, which keep the points that pass them all", _FILTERS)]
 
 
-def with_point_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds those options to the signature that Typer reads. `grid` or `one_point` parses them."""
-    own = inspect.signature(command).parameters
-    shared = [
-        Parameter(
-            name,
-            Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[Many, one(option_name(name), *text)],
-        )
-        for name, text in _POINT_OPTIONS.items()
-        if not (name == "code" and "spec" in own)
+class WindowOptions(TypedDict, total=False):
+    x0: Annotated[
+        float, Option("X", "Centre of the initial values. Default: 0.333333.", parsing.real)
     ]
-    parameters = shared + [each.replace(kind=Parameter.KEYWORD_ONLY) for each in own.values()]
-
-    def run(**given: Any) -> None:
-        command(**{name: given[name] for name in own})
-
-    run.__name__, run.__doc__ = command.__name__, command.__doc__
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    run.__dict__["__signature__"] = inspect.Signature(parameters)
-    return run
+    jitter: Annotated[float, Option("W", "Width of their window, up to 1 (default).", parsing.real)]
 
 
-def settings(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The library's arguments for the options that were given; it holds the defaults."""
-    return {
-        name: parse(option_name(name), given[name])
-        for name, parse in _PARSERS.items()
-        if given.get(name) not in (None, (), [])
-    }
+class MachineOptions(TypedDict, total=False):
+    gpu: Annotated[bool, Option("", "Use the GPUs, or else say why and use the CPU.")]
+    backend: Annotated[str, Option("NAME", "auto (default), cuda, native or numpy.")]
+    threads: Annotated[int, Option("N", "CPU threads. Default: all.", parsing.count)]
 
 
-def grid(given: Mapping[str, Any]) -> dict[str, Any]:
-    names = parsing.names(given["channel"] or STUDY_CHANNELS)
-    return _coding(given) | {"channels": channel_grid(names, _channel_values(given))}
+def rate_option(default: str) -> Option:
+    text = f"{', '.join(RATE_NAMES)}. Repeatable. Default: {default}."
+    return Option("NAME", text, _rates, repeatable=True, name="--rate")
 
 
-def one_point(given: Mapping[str, Any]) -> dict[str, Any]:
-    """`channel`, and `code`, `decoder` and `depth` if given. Parameters can imply the channel."""
-    values = _channel_values(given)
-    names = parsing.names(given["channel"] or []) or [_implied_channel(values)]
-    channels: list[Channel] = channel_grid(names, values, _ONE_POINT_DEFAULTS)
-    axes = _coding(given) | {"channels": channels}
-    if several := [name for name, choices in axes.items() if len(choices) > 1]:
-        raise InputError(f"This command shows one point, but got several {several[0]}. Give one.")
-    return {name.removesuffix("s"): choices[0] for name, choices in axes.items()}
+def figure_option(text: str) -> Option:
+    return Option("FIG", f"{text}: a .png, .svg or .pdf file.", _figure_path)
 
 
-def _coding(given: Mapping[str, Any]) -> dict[str, Any]:
-    axes = {
-        "codes": list(given.get("code") or []),
-        "decoders": parsing.names(given["decoder"] or []),
-        "depths": parsing.counts("--depth", given["depth"] or []),
-    }
-    return {name: values for name, values in axes.items() if values}
-
-
-def _channel_values(given: Mapping[str, Any]) -> dict[str, list[float]]:
-    return {
-        name: parsing.reals(option_name(name), given[name]) for name in PARAMETERS if given[name]
-    }
-
-
-def _implied_channel(values: Mapping[str, object]) -> str:
-    """The first channel that takes the most of these parameters."""
-    return max(CHANNELS, key=lambda name: len(values.keys() & CHANNELS[name].example().parameters))
+Confidence = Annotated[float, Option("C", "Level of the intervals. Default: 95%.", parsing.real)]
+File = Annotated[str, Option("FILE", "A results file.", positional=True)]
+Format = Annotated[
+    str, Option("NAME", "table (default), or csv or json, with every rate.", _output_format)
+]
+XAxis = Annotated[
+    str | None, Option("NAME", "The x axis: a channel parameter, depth, code, decoder or channel.")
+]

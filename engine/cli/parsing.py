@@ -1,4 +1,4 @@
-"""From the text of an option to its value. Ranges are the library's business."""
+"""From the text of an option to its value. Whether that is in range is the library's business."""
 
 import re
 from collections.abc import Sequence
@@ -7,34 +7,60 @@ from decimal import Decimal
 import numpy as np
 
 from ..common.errors import InputError
-from ..experiments.grid import MAX_POINTS
+from ..common.notices import notices
+from ..experiments.point import MAX_POINTS
 
 _NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_DECIMAL_COMMA = re.compile(r"(?:^|[,:;\s])(0,[0-9]+)(?=$|[,:;\s])")
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_DECIMAL_COMMA = re.compile(r"(?:^|[,:;\s])(0,[0-9]+)(?=$|[,:;%\s])")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
+_COULD_BE_A_LIST = re.compile(r"[1-9][0-9]{2}(,[1-9][0-9]{2})+")
+_SCALES: dict[str, Decimal | int] = {
+    "%": Decimal("0.01"),
+    "k": 10**3,
+    "m": 10**6,
+    "g": 10**9,
+    "t": 10**12,
+}
+_SECONDS = {
+    r"|s|secs?|seconds?": 1,
+    r"m|mins?|minutes?": 60,
+    r"h|hrs?|hours?": 3600,
+    r"d|days?": 86400,
+}
 
 
 def real(option: str, text: str) -> float:
-    number = _decimal(option, text)
+    """A decimal, a percentage or a fraction."""
+    top, slash, bottom = text.partition("/")
+    number = _decimal(option, top, "%")
+    if slash:
+        if not (divisor := _decimal(option, bottom, "")):
+            raise InputError(f"{option} {text} divides by zero. Correct the fraction.")
+        number /= divisor
     if number and not float(number):
         raise InputError(f"{option} {text} is too small for a float64. Use 1e-300 or more.")
     return float(number)
 
 
 def count(option: str, text: str) -> int:
+    """Such as 1000000, 1,000,000, 1e6 or 1M."""
+    if _THOUSANDS.fullmatch(text.strip()) and not _COULD_BE_A_LIST.fullmatch(text.strip()):
+        text = text.replace(",", "")
     if "," in text:
-        raise InputError(f"{option} takes one whole number, not {text!r}. Write 1e6 or 1_000_000.")
-    number = _decimal(option, text)
+        raise InputError(f"{option} takes one whole number, such as 1000 or 1e6, not {text!r}.")
+    number = _decimal(option, text, "kmgt")
     if number != number.to_integral_value():
         raise InputError(f"{option} takes a whole number, such as 1000 or 1e6, not {text!r}.")
     return int(number)
 
 
 def duration(option: str, text: str) -> float:
-    match = re.fullmatch(r"(.*?)\s*([smhd]?)", text.strip().lower(), re.DOTALL)
-    if not match or not _NUMBER.fullmatch(match[1]):
-        raise InputError(f"{option} takes a time such as 90, 90s, 10m or 2h, not {text!r}.")
-    return real(option, match[1]) * _SECONDS[match[2] or "s"]
+    number = text.strip().lower().rstrip("abcdefghijklmnopqrstuvwxyz")
+    unit = text.strip().lower().removeprefix(number)
+    for spellings, seconds in _SECONDS.items():
+        if re.fullmatch(spellings, unit) and _NUMBER.fullmatch(number.strip()):
+            return real(option, number) * seconds
+    raise InputError(f"{option} takes a time such as 90, 90s, 10m or 2h, not {text!r}.")
 
 
 def reals(option: str, texts: Sequence[str]) -> list[float]:
@@ -44,35 +70,50 @@ def reals(option: str, texts: Sequence[str]) -> list[float]:
                 f"{option} {text} looks like a decimal comma, but commas part the values of a "
                 f"list. Write {match[1].replace(',', '.')} with a point."
             )
-    values = [v for item in _items(texts) for v in _range(option, item) or [real(option, item)]]
+    values = []
+    for item in names(option, texts):
+        values += (
+            _distinct(option, item, _range(option, item)) if ":" in item else [real(option, item)]
+        )
     return list(dict.fromkeys(values))
 
 
 def counts(option: str, texts: Sequence[str]) -> list[int]:
-    """The values of a range are rounded."""
-    values = [v for item in _items(texts) for v in _range(option, item) or [count(option, item)]]
-    return list(dict.fromkeys(map(round, values)))
+    """The values of a range are rounded, and 1:16 or 1-16 is every whole number between."""
+    values: list[float] = []
+    for item in names(option, texts):
+        if ends := re.fullmatch(r"([0-9]{1,18})\s*(?::|-|\.\.)\s*([0-9]{1,18})", item):
+            low, high = sorted(map(int, ends.groups()))
+            _check_range_size(option, item, high - low + 1, fewest=1)
+            values += range(low, high + 1)
+        elif ":" in item:
+            values += _distinct(option, item, [round(value) for value in _range(option, item)])
+        else:
+            values.append(count(option, item))
+    return list(dict.fromkeys(map(int, values)))
 
 
-def names(texts: Sequence[str]) -> list[str]:
-    return _items(texts)
-
-
-def _items(texts: Sequence[str]) -> list[str]:
+def names(_: str, texts: Sequence[str]) -> list[str]:
     return [item.strip() for text in texts for item in text.strip().removesuffix(",").split(",")]
 
 
-def _decimal(option: str, text: str) -> Decimal:
-    if not _NUMBER.fullmatch(text.strip()) or len(text) > 100 or abs(Decimal(text)) > 10**300:
-        hint = " Use a decimal point, not a comma." if re.fullmatch(r"\d+,\d+", text) else ""
-        raise InputError(f"{option} takes a number, such as 0.05 or 1e-3, not {text!r}.{hint}")
-    return Decimal(text)
+def _decimal(option: str, text: str, suffixes: str) -> Decimal:
+    digits = text.strip()
+    scale = _SCALES[digits[-1].lower()] if digits.lower().endswith(tuple(suffixes)) else 1
+    digits = digits if scale == 1 else digits[:-1].rstrip()
+    if not _NUMBER.fullmatch(digits) or len(digits) > 100 or abs(Decimal(digits)) > 10**300:
+        hint = ""
+        if re.fullmatch(r"\d+,\d+", digits):
+            hint = " Use a decimal point, not a comma."
+        elif len(parts := re.split(r"[\s;]+", digits)) > 1 and all(map(_NUMBER.fullmatch, parts)):
+            hint = " The values of a list are joined with commas."
+        example = "0.05 or 1e-3" if "k" not in suffixes else "1000 or 1e6"
+        raise InputError(f"{option} takes a number, such as {example}, not {text!r}.{hint}")
+    return Decimal(digits) if scale == 1 else Decimal(digits) * scale
 
 
-def _range(option: str, text: str) -> list[float] | None:
-    """START:STOP:COUNT or log:START:STOP:COUNT, or None for a single value."""
-    if ":" not in text:
-        return None
+def _range(option: str, text: str) -> list[float]:
+    """START:STOP:COUNT or log:START:STOP:COUNT."""
     is_log = text.lower().startswith("log:")
     parts = text.split(":")[is_log:]
     if len(parts) != 3 or not re.fullmatch(r"[0-9_]+(e[0-9]+)?", parts[2].strip()):
@@ -81,13 +122,37 @@ def _range(option: str, text: str) -> list[float] | None:
             "last, as in 0.01:0.4:20 or log:1e-6:1e-1:6."
         )
     start, stop, size = real(option, parts[0]), real(option, parts[1]), count(option, parts[2])
-    if not (1 if start == stop else 2) <= size <= MAX_POINTS:
-        raise InputError(
-            f"{option} {text} asks for {size:,} values, but a range has from 2 to {MAX_POINTS:,}, "
-            "which is the limit of a grid. Change its last number."
-        )
+    _check_range_size(option, text, size, fewest=1 if start == stop else 2)
     if is_log and min(start, stop) <= 0:
         raise InputError(f"{option} {text}: a log range needs ends above 0. Raise them.")
     values = (np.geomspace if is_log else np.linspace)(start, stop, size)
     # Rounded, so that 0.3 from a range is the same point as 0.3 typed, and is not run again.
-    return [start, *(float(f"{value:.13g}") for value in values[1:-1]), stop]
+    return [start, *(float(f"{value:.13g}") for value in values[1:-1]), stop][:size]
+
+
+def _check_range_size(option: str, text: str, size: int, fewest: int) -> None:
+    if not fewest <= size <= MAX_POINTS:
+        raise InputError(
+            f"{option} {text} asks for {size:,} values, but a range has from 2 to {MAX_POINTS:,}, "
+            "which is the limit of a grid. Change its last number."
+        )
+
+
+def _distinct(option: str, text: str, values: Sequence[float]) -> list[float]:
+    """Fewer values than were asked for usually means MATLAB's START:STEP:STOP."""
+    distinct = list(dict.fromkeys(values))
+    if len(distinct) < len(values):
+        start, step, stop = values[0], values[-1], len(values)
+        steps = int((stop - start) // step) if isinstance(step, int) and step > 0 else 0
+        meant = f"{start}:{start + steps * step}:{steps + 1}"
+        notices.warning(
+            "%s %s gives only %s, since a range is START:STOP:COUNT.%s",
+            option,
+            text,
+            ",".join(f"{v:g}" for v in distinct)
+            if len(distinct) < 9
+            else f"{len(distinct)} values",
+            f" For {start} to {stop} in steps of {step}, write {meant}."
+            * (steps > 0 and "log" not in text),
+        )
+    return distinct

@@ -2,107 +2,141 @@
 
 import os
 import textwrap
-from typing import Annotated
-
-from typer import Context
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, TypedDict
 
 from .. import exact, running, study
 from ..backends.doctor import doctor as examine_backends
-from ..experiments.rates import rate_named
-from ..reports.tables import WIDTH, theory_lines
+from ..common.errors import InputError
+from ..experiments.grid import point_grid
+from ..experiments.rates import RATES, Rate, rates_named
+from ..plots.subject import Subject
+from ..reports.tables import WIDTH, Table
+from ..results.intervals import DEFAULT_CONFIDENCE
 from ..running.campaign import bits_text
 from . import options as o
-from .files import print_results
-from .parsing import names
-from .terminal import output_format, print_lines, print_rows, progress_bar, say
+from .declaring import Group, Option
+from .files import print_results, write_plot
+from .parsing import count, counts, duration, real
+from .terminal import print_lines, print_rows, progress_bar, say
 
 
-@o.with_point_options
-def sweep(
-    context: Context,
-    blocks: o.Blocks = None,
-    seeds: Annotated[o.Text, o.one("--seeds", "N", "Runs per point. Default: 32.")] = None,
-    first_seed: Annotated[o.Text, o.one("--first-seed", "S", "Default: 0.")] = None,
-    x0: o.X0 = None,
-    jitter: o.Jitter = None,
-    min_errors: Annotated[
-        o.Text, o.one("--min-errors", "N", "Add seeds until a point has N block errors.")
-    ] = None,
+class _Size(TypedDict, total=False):
+    blocks: Annotated[int, Option("N", "Blocks per run. Default: 1e6.", count)]
+
+
+class _Runs(_Size, total=False):
+    seeds: Annotated[int, Option("N", "Runs per point. Default: 32.", count)]
+    first_seed: Annotated[int, Option("S", "Default: 0.", count)]
+
+
+class _Stopping(TypedDict, total=False):
+    min_errors: Annotated[int, Option("N", "Add seeds until a point has N errors.", count)]
     precision: Annotated[
-        o.Text, o.one("--precision", "R", "Add seeds until bler is known to within R times itself.")
-    ] = None,
+        float, Option("R", "Add seeds until the rate is known to within R times itself.", real)
+    ]
+    stop_on: Annotated[str, Option("RATE", "The rate that those two look at. Default: bler.")]
     max_seeds: Annotated[
-        o.Text, o.one("--max-seeds", "N", "Cap on those two. Default: 10000, or --seeds if more.")
-    ] = None,
-    time_limit: Annotated[
-        o.Text, o.one("--time-limit", "T", "Stop after 90, 90s, 10m or 2h. Default: none.")
-    ] = None,
-    confidence: o.Confidence = None,
-    gpu: o.Gpu = False,
-    backend: o.Backend = None,
-    threads: o.Threads = None,
-    devices: Annotated[o.Many, o.one("--devices", "LIST", "GPU numbers. Default: all.")] = None,
-    scheduler: Annotated[o.Text, o.one("--scheduler", "ADDRESS", "Run on a Dask cluster.")] = None,
+        int, Option("N", "Cap on those two. Default: 10000, or --seeds if more.", count)
+    ]
+    time_limit: Annotated[float, Option("T", "Stop after 90s, 5min or 2h.", duration)]
+
+
+class _Machines(o.MachineOptions, total=False):
+    devices: Annotated[
+        list[int], Option("LIST", "GPU numbers. Default: all.", counts, repeatable=True)
+    ]
+    scheduler: Annotated[str, Option("ADDRESS", "Run on a Dask cluster.")]
+
+
+def sweep(
+    coding: o.Coding,
+    noise: o.Noise,
+    runs: Annotated[_Runs, Group("Runs")],
+    window: Annotated[o.WindowOptions, Group("Runs")],
+    stopping: Annotated[_Stopping, Group("Stopping")],
+    machines: Annotated[_Machines, Group("Hardware")],
     out: Annotated[
-        str, o.one("--out", "FILE", "Runs in it are kept, and not repeated. Default: results.h5.")
+        str, Option("FILE", "HDF5. Runs in it are kept, and not repeated. Default: results.h5.")
     ] = "results.h5",
     format: o.Format = "table",
-    rate: o.Rate = "bler",
+    rates: Annotated[Sequence[Rate], o.rate_option("that of --stop-on")] = (),
+    confidence: o.Confidence = DEFAULT_CONFIDENCE,
 ) -> None:
     """Simulate a grid, save every run and print the table.
 
     With no options, this is the study's grid: tent and pwl at p = 0.01, 0.05, 0.1, 0.2, 0.3, 0.4
-    and p2 = 0.1, 0.2, 0.3, 0.4. A LIST is 0.01,0.05 or 0.01:0.4:20 (20 values) or log:1e-6:1e-1:6.
-    Lists, codes, decoders and channels may be given more than once. Repeat a command to resume it.
+    and p2 = 0.1, 0.2, 0.3, 0.4. A LIST is 0.01,0.05 or 0.01:0.4:20 (20 values) or log:1e-6:1e-1:6;
+    of whole numbers, also 1:16. Lists, codes, decoders and channels may be given more than once.
+    Repeat a command to resume it.
 
     \b
     Example:
       chaosfec sweep --code golay:23,12 --channel pwl --p 0.01,0.05 --p2 0.2
     """
-    form, shown = output_format(format), rate_named(rate)
-    arguments = o.grid(context.params) | o.settings(context.params)
+    rates = rates or rates_named(stopping.get("stop_on", "bler"))
+    has_rule = "min_errors" in stopping or "precision" in stopping
+    if (
+        has_rule
+        and "stop_on" not in stopping
+        and (others := [r for r in rates if r.name != "bler"])
+    ):
+        say(
+            f"The stop rule looks at bler, so {others[0].name} may stop short of it. "
+            f"To look at that, add --stop-on {others[0].name}."
+        )
     try:
         with progress_bar() as progress:
-            results = running.sweep(**arguments, out=out, progress=progress)
+            results = running.sweep(
+                **coding,
+                **noise,
+                **runs,
+                **window,
+                **stopping,
+                **machines,
+                confidence=confidence,
+                out=out,
+                progress=progress,
+            )
     except running.SweepError as error:
-        print_results(error.results, form, shown)
+        print_results(error.results, format, rates, checked=RATES)
         raise
-    print_results(results, form, shown)
+    print_results(results, format, rates, checked=RATES)
     say(results.summary)
 
 
-@o.with_point_options
 def theory(
-    context: Context,
+    coding: o.Coding,
+    noise: o.Noise,
     format: o.Format = "table",
-    rate: Annotated[
-        o.Many, o.one("--rate", "NAME", "The table's rates. Default: ber, bler, undetected_bler.")
-    ] = None,
+    rates: Annotated[Sequence[Rate], o.rate_option("ber, bler, undetected_bler")] = (),
+    plot: Annotated[Path | None, o.figure_option("Also draw the curves, by default bler's")] = None,
+    x: o.XAxis = None,
 ) -> None:
     """Print the exact rates of a grid, with no simulation.
 
-    The grid is that of `sweep`, and p may be as small as you like.
+    The grid is that of `sweep`. Here p may be as small as you like, and the depth up to 1e9.
 
     \b
     Example:
       chaosfec theory --code secded:72,64 --channel tent --p log:1e-15:1e-3:5
     """
-    form = output_format(format)
-    shown = [rate_named(name) for name in names(rate or ["ber,bler,undetected_bler"])]
-    rows = exact.theory(**o.grid(context.params))
-    print_rows(rows, form, lambda: theory_lines(rows, shown))
+    if x and not plot:
+        raise InputError("--x is an axis of the plot. Add --plot curves.png, or leave it out.")
+    shown = rates or rates_named(["ber", "bler", "undetected_bler"])
+    points = point_grid(**coding, **noise)
+    rows = exact.exact_rows(points, shown if format == "table" else RATES)
+    print_rows(rows, format, lambda: Table.of_exact_rates(rows, shown).lines())
+    if plot:
+        write_plot(Subject(rows, rates or rates_named("bler"), points), "curves", x, plot)
 
 
 def reproduce(
-    context: Context,
-    out: Annotated[
-        str, o.one("--out", "DIR", "The folder. Default: reproduction.")
-    ] = "reproduction",
-    blocks: o.Blocks = None,
-    seeds: Annotated[o.Text, o.one("--seeds", "N", "Runs per point. Default: 1.")] = None,
-    gpu: o.Gpu = False,
-    backend: o.Backend = None,
-    threads: o.Threads = None,
+    size: Annotated[_Size, Group("Options")],
+    machines: Annotated[o.MachineOptions, Group("Hardware")],
+    seeds: Annotated[int, Option("N", "Runs per point. Default: 1.", count)] = 1,
+    out: Annotated[str, Option("DIR", "The folder. Default: reproduction.")] = "reproduction",
 ) -> None:
     """Write the study's tables and figures, checked and redone.
 
@@ -114,7 +148,7 @@ def reproduce(
       chaosfec reproduce --out study
     """
     with progress_bar() as progress:
-        study.reproduce(out, **o.settings(context.params), progress=progress)
+        study.reproduce(out, seeds=seeds, **size, **machines, progress=progress)
     print_lines(os.path.join(out, name) for name in study.OUTPUTS)
 
 
@@ -127,11 +161,10 @@ def doctor(format: o.Format = "table") -> None:
     Example:
       chaosfec doctor
     """
-    form, rows = output_format(format), examine_backends()
-    lines = []
+    rows, lines = examine_backends(), []
     for row in rows:
         verdict = f"unavailable: {row['problem']}"
         if row["works"]:
             verdict = f"works, {bits_text(float(row['bits_per_second'] or 0))}/s on {row['device']}"
         lines += textwrap.wrap(f"{row['backend']:8}{verdict}", WIDTH, subsequent_indent=" " * 8)
-    print_rows(rows, form, lambda: lines)
+    print_rows(rows, format, lambda: lines)

@@ -10,24 +10,38 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import IO
 
-from ..common.checks import known_name, printable
+from ..common.checks import printable
+from ..common.notices import notices
 from ..reports.csv_json import write_csv, write_json
 from ..running.campaign import Progress, bits_text
 
-
-def output_format(name: str) -> str:
-    return known_name("format", name, ("table", "csv", "json"))
+_said: set[str] = set()
 
 
 def say(message: str) -> None:
-    """One line on standard error. Failing to say it is no reason to stop."""
-    with suppress(OSError), _until_closed(sys.stderr):
-        print(printable(message), file=sys.stderr)
+    """One line on standard error, once in a command. Failing to say it is no reason to stop."""
+    if message not in _said:
+        _said.add(message)
+        with suppress(OSError), _until_closed(sys.stderr):
+            print(printable(message), file=sys.stderr)
 
 
-class NoticeHandler(logging.Handler):
+class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
+
+
+@contextmanager
+def saying_notices() -> Iterator[None]:
+    _said.clear()
+    handler, level = _NoticeHandler(), notices.level
+    notices.addHandler(handler)
+    notices.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        notices.removeHandler(handler)
+        notices.setLevel(level)
 
 
 def print_lines(lines: Iterable[str]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Bits
 from . import bch
 from .gf2 import powers_of_x
-from .linear import MAX_LENGTH
+from .linear import MAX_LENGTH, MAX_REDUNDANCY
 
 _GOLAY = 0xC75  # x^11 + x^10 + x^6 + x^5 + x^4 + x^2 + 1
 
@@ -37,9 +37,30 @@ def shortened_bch(length: int, dimension: int) -> Bits:
     return cyclic(length, bch.generators(length.bit_length())[length - dimension])
 
 
+def extended_bch(length: int, dimension: int) -> Bits:
+    return _extended(shortened_bch(length - 1, dimension))
+
+
+def hsiao(length: int, dimension: int) -> Bits:
+    """The lightest columns of odd weight, spread over the rows as evenly as they go."""
+    redundancy = length - dimension
+    odd = [value for value in range(2**redundancy) if value.bit_count() % 2]
+    odd.sort(key=lambda value: (value.bit_count(), -value))
+    message = odd[redundancy:length]
+    while True:
+        loads = _from_columns(message, redundancy).sum(axis=1, dtype=int)[::-1]
+        if np.ptp(loads) <= 1:
+            return _from_columns(message + odd[:redundancy], redundancy)
+        # More columns have the heavy row without the light one than the reverse, so one can move.
+        heavy, light = 1 << int(loads.argmax()), 1 << int(loads.argmin())
+        movable = (v for v in message if v & (heavy | light) == heavy)
+        column = next(v for v in movable if v ^ heavy ^ light not in message)
+        message[message.index(column)] ^= heavy | light
+
+
 def golay(length: int, dimension: int) -> Bits:
-    perfect = cyclic(dimension + 11, _GOLAY)
-    return perfect if length == 23 else _extended(perfect)
+    plain = cyclic(dimension + 11, _GOLAY)
+    return plain if length == dimension + 11 else _extended(plain)
 
 
 def repetition(length: int) -> Bits:
@@ -70,11 +91,15 @@ def _hamming_sizes(extra_bits: int) -> Iterator[tuple[int, int]]:
             yield plain + extra_bits, plain - plain.bit_length()
 
 
-def _bch_sizes() -> Iterator[tuple[int, int]]:
-    for length in range(3, MAX_LENGTH + 1):
-        for degree in bch.generators(length.bit_length()):
-            if degree < length:
-                yield length, length - degree
+def _bch_sizes(extra_bits: int) -> Iterator[tuple[int, int]]:
+    for plain in range(3, MAX_LENGTH + 1 - extra_bits):
+        for degree in bch.generators(plain.bit_length()):
+            if degree < plain and degree + extra_bits <= MAX_REDUNDANCY:
+                yield plain + extra_bits, plain - degree
+
+
+def _golay_sizes() -> Iterator[tuple[int, int]]:
+    return ((k + redundancy, k) for k in range(12, 0, -1) for redundancy in (11, 12))
 
 
 @dataclass(frozen=True)
@@ -88,7 +113,9 @@ class Family:
 BY_SIZE = {
     "hamming": Family(hamming, lambda: _hamming_sizes(0)),
     "secded": Family(secded, lambda: _hamming_sizes(1)),
-    "bch": Family(shortened_bch, _bch_sizes),
-    "golay": Family(golay, lambda: iter([(23, 12), (24, 12)])),
+    "hsiao": Family(hsiao, lambda: _hamming_sizes(1)),
+    "bch": Family(shortened_bch, lambda: _bch_sizes(0)),
+    "ebch": Family(extended_bch, lambda: _bch_sizes(1)),
+    "golay": Family(golay, _golay_sizes),
 }
 BY_LENGTH = {"repetition": repetition, "parity": parity, "uncoded": uncoded}

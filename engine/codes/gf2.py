@@ -67,3 +67,24 @@ def polynomial_product(left: int, right: int) -> int:
     for power in range(right.bit_length()):
         product ^= (left << power) * (right >> power & 1)
     return product
+
+
+def generator_polynomial(generator: Bits) -> int | None:
+    """g(x), if it has degree 1 or more and the rows span its multiples, highest power first."""
+    dimension, length = generator.shape
+    rows = [int("".join(map(str, row)) or "0", 2) for row in generator.tolist()]
+    divisor = min(rows)
+    if divisor % 2 == 0 or not 0 < divisor.bit_length() - 1 == length - dimension:
+        return None
+    return None if any(remainder(row, divisor) for row in rows) else divisor
+
+
+def remainder(dividend: int, divisor: int) -> int:
+    while (shift := dividend.bit_length() - divisor.bit_length()) >= 0:
+        dividend ^= divisor << shift
+    return dividend
+
+
+def polynomial_text(polynomial: int) -> str:
+    powers = [i for i in reversed(range(polynomial.bit_length())) if polynomial >> i & 1]
+    return " + ".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)

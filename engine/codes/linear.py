@@ -1,6 +1,8 @@
 """A binary linear block code, held as a systematic parity-check matrix."""
 
+import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,16 +10,18 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Bits, Integers
 from ..common.checks import printable
 from ..common.errors import InputError
+from ..common.notices import notices
 from . import gf2
 from .weights import weight_distribution
 
 MAX_LENGTH = 256
 MAX_REDUNDANCY = 24
-_MAX_NAME = 100
+MAX_NAME = 100
+_MAX_SPARSE_ENTRIES = 2**24
 
 
 class Code:
-    """The code whose words satisfy a parity-check matrix.
+    """The code whose words satisfy a parity-check matrix: an array, a DataFrame or sparse.
 
     Redundant rows are dropped and the column order is kept. If the matrix holds an identity, the
     message lies in the other columns; if not, as far to the front as the code allows. Codes are
@@ -27,9 +31,14 @@ class Code:
     3
     """
 
+    default_decoder: str = "bounded"
+    doubts: tuple[str, ...] = ()  # why this may not be the code that was meant
+    longer_names: tuple[str, ...] = ()  # for when another code has the same name
+
     def __init__(self, parity_check: ArrayLike, *, name: str | None = None) -> None:
         matrix = _as_matrix(parity_check)
-        self._adopt(*gf2.systematic_form(matrix, reversed(range(matrix.shape[1]))), name)
+        self._adopt(*_reduced_checks(matrix), name)
+        with_doubts(self, *_matrix_doubts(self, matrix))
 
     @staticmethod
     def from_generator(generator: ArrayLike, *, name: str | None = None) -> "Code":
@@ -37,14 +46,21 @@ class Code:
         matrix = _as_matrix(generator)
         reduced, message = gf2.systematic_form(matrix, range(matrix.shape[1]))
         parity = [column for column in range(matrix.shape[1]) if column not in message]
-        return restore(gf2.dual(reduced, message), parity, name)
+        code = restore(gf2.dual(reduced, message), parity, name)
+        doubts = _matrix_doubts(code, matrix)
+        if (matrix[:, message].sum(axis=0) != 1).any():
+            doubts.append(
+                "the generator is not systematic, so ber and message_bler describe the systematic "
+                "encoder of the same code, and ber differs from this encoder's."
+            )
+        return with_doubts(code, *doubts)
 
     def _adopt(self, reduced: Bits, parity: list[int], name: str | None) -> None:
         redundancy, length = reduced.shape
         check_size(length, length - redundancy)
         self.length: int = length
         self.dimension: int = length - redundancy
-        self.name: str = printable(name or f"matrix:{length},{self.dimension}")[:_MAX_NAME]
+        self.name: str = printable(name or f"matrix:{length},{self.dimension}")[:MAX_NAME]
         self.parity_check: Bits = reduced
         self.parity_check.flags.writeable = False
         self.message_positions: tuple[int, ...] = tuple(sorted(set(range(length)) - set(parity)))
@@ -67,9 +83,23 @@ class Code:
         """How many codewords have each weight from 0 to n."""
         return weight_distribution(self.parity_check)
 
-    @property
+    @cached_property
     def distance(self) -> int:
         return next(w for w, words in enumerate(self.weight_distribution) if w and words)
+
+    @cached_property
+    def polynomial(self) -> str | None:
+        """g(x) written out, if the codewords are its multiples, with or without a parity bit.
+
+        >>> Code([[1, 1, 0], [1, 0, 1]]).polynomial
+        'x^2 + x + 1'
+        """
+        if divisor := gf2.generator_polynomial(self.generator):
+            return gf2.polynomial_text(divisor)
+        is_even = not (self.generator.sum(axis=1) % 2).any()
+        if is_even and (divisor := gf2.generator_polynomial(self.generator[:, :-1])):
+            return f"{gf2.polynomial_text(divisor)}, extended"
+        return None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self._identity == other._identity
@@ -78,7 +108,7 @@ class Code:
         return hash(self._identity)
 
     def __repr__(self) -> str:
-        return f"<Code {self.name}: n={self.length}, k={self.dimension}>"
+        return f"<Code {self.name}: n={self.length}, k={self.dimension}, d={self.distance}>"
 
 
 def restore(reduced: Bits, parity: list[int], name: str | None) -> Code:
@@ -88,8 +118,23 @@ def restore(reduced: Bits, parity: list[int], name: str | None) -> Code:
     return code
 
 
+def built_in(parity_check: Bits, name: str) -> Code:
+    """The code of a matrix of our own, which raises no doubts."""
+    return restore(*_reduced_checks(parity_check), name)
+
+
 def renamed(code: Code, name: str) -> Code:
-    return restore(code.parity_check, code._parity_positions, name)
+    twin = copy.copy(code)
+    twin.name = printable(name)
+    return twin
+
+
+def with_doubts(code: Code, *doubts: str) -> Code:
+    """Gives notice of each doubt, and keeps it with a new code for the caveats of its results."""
+    for doubt in doubts:
+        code.doubts += (f"{code.name}: {printable(doubt)}",)
+        notices.warning("%s", code.doubts[-1])
+    return code
 
 
 def column_syndromes(code: Code) -> Integers:
@@ -118,10 +163,18 @@ def check_size(length: int, dimension: int) -> None:
         )
 
 
-def as_bits(name: str, values: ArrayLike) -> Bits:
+def as_bits(name: str, values: Any) -> Bits:
     """An array of any numeric type that holds only 0 and 1."""
+    if hasattr(values, "toarray"):  # SciPy's sparse matrices
+        if np.prod(values.shape, dtype=float) > _MAX_SPARSE_ENTRIES:
+            raise InputError(
+                f"The {name} has shape {values.shape}; n <= {MAX_LENGTH} is the limit."
+            )
+        values = values.toarray()
     try:
         array = np.asarray(values)
+        if array.dtype == object:  # as from a DataFrame with columns of several types
+            array = np.asarray(array.tolist())
     except ValueError:
         raise InputError(f"The rows of the {name} differ in length; make them equal.") from None
     if array.dtype.kind not in "biuf":
@@ -138,6 +191,30 @@ def _as_matrix(values: ArrayLike) -> Bits:
     matrix = np.atleast_2d(as_bits("matrix", values))
     if matrix.ndim != 2 or matrix.shape[1] == 0:
         raise InputError(f"A matrix needs rows and columns, but this has shape {matrix.shape}.")
-    if matrix.shape[1] > MAX_LENGTH:
-        check_size(matrix.shape[1], 1)
+    rows, columns = matrix.shape
+    if columns > MAX_LENGTH:
+        check_size(columns, 1)
+    if rows > columns == gf2.rank(matrix):
+        raise InputError(
+            f"The matrix has {rows} rows and {columns} independent columns, so it is n by k or "
+            "n by n - k. Transpose it, to have a column for each bit."
+        )
     return matrix
+
+
+def _reduced_checks(matrix: Bits) -> tuple[Bits, list[int]]:
+    return gf2.systematic_form(matrix, reversed(range(matrix.shape[1])))
+
+
+def _matrix_doubts(code: Code, matrix: Bits) -> list[str]:
+    doubts = []
+    if len(matrix) > code.length:
+        doubts.append(
+            f"the matrix has more rows than columns ({len(matrix)} by {code.length}), and was read "
+            f"as a code with n = {code.length}. If n is {len(matrix)}, transpose it."
+        )
+    if not code.redundancy:
+        doubts.append(f"k = n = {code.length}, so this code checks nothing. Check the matrix.")
+    elif (unchecked := np.flatnonzero(~code.parity_check.any(axis=0))).size:
+        doubts.append(f"d = 1, since no check covers b{unchecked[0] + 1}. Check the matrix.")
+    return doubts

@@ -1,32 +1,38 @@
 """From what a user writes, such as `hamming:7,4` or a file name, to a code."""
 
+import difflib
 import os
 import re
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from ..common.checks import known_name, whole_number
+from ..common.checks import whole_number
 from ..common.errors import InputError
-from . import families
-from .linear import MAX_LENGTH, Code, check_size
-from .matrix_file import read_matrix
+from . import crc, families
+from .files import code_in_file
+from .linear import MAX_LENGTH, Code, built_in, check_size, with_doubts
 
 CodeLike = Code | str | os.PathLike[str] | ArrayLike
 DEFAULT_CODE = "hamming:7,4"
 
-_EXAMPLES = {
+EXAMPLES = {
     "hamming": DEFAULT_CODE,
     "secded": "secded:72,64",
+    "hsiao": "hsiao:72,64",
     "bch": "bch:63,51",
+    "ebch": "ebch:32,21",
     "golay": "golay:23,12",
+    "crc": "crc16:48,0x1021",
+    "cyclic": "cyclic:40,0x107",
     "repetition": "repetition:3",
     "parity": "parity:8",
     "uncoded": "uncoded:8",
-    "cyclic": "cyclic:40,0x107",
-    "generator": "generator:G.txt",
 }
+# hamming:7,4 or Hamming(7, 4) or CRC-16:48,0x1021
+_SPEC = re.compile(r"([a-z]+)[-_ ]?([0-9]{0,9})\s*(?::(.*)|[(\[](.*)[)\]])?", re.DOTALL)
+_COUNT = re.compile("[0-9]{1,9}")
 
 
 def code(spec: CodeLike) -> Code:
@@ -38,58 +44,74 @@ def code(spec: CodeLike) -> Code:
     if isinstance(spec, Code):
         return spec
     if isinstance(spec, os.PathLike):
-        return _from_file(Path(spec), Code)
+        return code_in_file(Path(spec))
     if not isinstance(spec, str):
         return Code(spec)
-    head, colon, tail = (part.strip() for part in spec.partition(":"))
-    if not (colon and head.lower() in _EXAMPLES) and _is_path(spec):
-        return _from_file(Path(spec), Code)
-    family = known_name("code", head, _EXAMPLES)
-    if family == "generator" and tail:
-        return _from_file(Path(tail), Code.from_generator)
-    return _built_in(family, tail)
+    head, _, tail = (part.strip() for part in spec.partition(":"))
+    if head.lower() == "generator" and tail:
+        return code_in_file(Path(tail), as_generator=True)
+    match = _SPEC.fullmatch(spec.strip().lower())
+    family, width, *written = match.groups("") if match else ("", "", "")
+    if not (family in EXAMPLES and tail) and _is_path(spec):
+        return code_in_file(Path(spec))
+    if family not in EXAMPLES:
+        raise InputError(_unknown_family(spec, family, width, "".join(written)))
+    if found := _built_in(family, width, [part.strip() for part in "".join(written).split(",")]):
+        return found
+    raise InputError(f"Cannot read the code {spec!r}. Write it as {EXAMPLES[family]}.")
 
 
 def _is_path(spec: str) -> bool:
     return os.path.lexists(spec) or bool(re.search(r"[/\\]|\.[A-Za-z]\w*$", spec))
 
 
-def _from_file(path: Path, build: Callable[..., Code]) -> Code:
-    try:
-        return build(read_matrix(Path(os.path.expanduser(path))), name=path.name)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _built_in(family: str, arguments: str) -> Code:
-    second = r"\s*,\s*(0x[0-9a-f]{1,40})" if family == "cyclic" else r"\s*,\s*([0-9]{1,9})"
-    pattern = "([0-9]{1,9})" + ("" if family in families.BY_LENGTH else second)
-    if not (match := re.fullmatch(pattern, arguments.lower())):
-        raise InputError(
-            f"Cannot read the code {family}:{arguments}. Write it as {_EXAMPLES[family]}."
-        )
-    length = int(match[1])
-    if family == "cyclic":
-        return _cyclic(length, int(match[2], 16))
+def _built_in(family: str, width: str, arguments: list[str]) -> Code | None:
+    """None if the arguments do not have the family's form."""
+    first, *rest = arguments
+    takes = 0 if family in families.BY_LENGTH else 1
+    if not _COUNT.fullmatch(first) or len(rest) != takes or bool(width) != (family == "crc"):
+        return None
+    size = int(first)
     if family in families.BY_LENGTH:
-        whole_number(f"N in {family}:N", length, 2 if family == "parity" else 1, MAX_LENGTH)
-        return Code(families.BY_LENGTH[family](length), name=f"{family}:{length}")
-    dimension = int(match[2])
+        whole_number(f"N in {family}:N", size, 2 if family == "parity" else 1, MAX_LENGTH)
+        return built_in(families.BY_LENGTH[family](size), f"{family}:{size}")
+    (second,) = rest
+    if family in families.BY_SIZE:
+        return _by_size(family, size, int(second)) if _COUNT.fullmatch(second) else None
+    if family == "cyclic":
+        value = crc.read_polynomial(second)
+        return None if value is None else crc.cyclic(size, second, value)
+    value = crc.read_polynomial(second.removeprefix("koopman:"))
+    return None if value is None else crc.crc(int(width), size, second, value)
+
+
+def _by_size(family: str, length: int, dimension: int) -> Code:
     if (length, dimension) not in families.BY_SIZE[family].sizes():
         raise InputError(_no_such_size(family, length, dimension))
     matrix = families.BY_SIZE[family].matrix(length, dimension)
-    return Code(matrix, name=f"{family}:{length},{dimension}")
-
-
-def _cyclic(length: int, generator: int) -> Code:
-    degree = generator.bit_length() - 1
-    if degree < 1 or generator % 2 == 0 or degree >= length:
-        raise InputError(
-            f"cyclic:{length},{generator:#x} needs a polynomial with a constant term and a degree "
-            "from 1 to N - 1. Give the whole polynomial: CRC-8, x^8 + x^2 + x + 1, is 0x107."
+    found = built_in(matrix, f"{family}:{length},{dimension}")
+    is_extended_size = (length, dimension) in families.BY_SIZE["ebch"].sizes()
+    if family == "bch" and length.bit_count() == 1 and is_extended_size:
+        with_doubts(
+            found,
+            f"this is the code of length {2 * length - 1} shortened, with d = {found.distance}. "
+            f"For the extended code that the literature means, use ebch:{length},{dimension}.",
         )
-    check_size(length, length - degree)
-    return Code(families.cyclic(length, generator), name=f"cyclic:{length},{generator:#x}")
+    return found
+
+
+def _unknown_family(spec: str, family: str, width: str, arguments: str) -> str:
+    hint = ""
+    for close in difflib.get_close_matches(family, EXAMPLES, n=1):
+        meant = EXAMPLES[close]
+        with suppress(InputError):
+            found = _built_in(close, width, [part.strip() for part in arguments.split(",")])
+            meant = found.name if found else meant
+        hint = f" Did you mean {meant}?"
+    return (
+        f"Unknown code {spec!r}.{hint} Name a matrix file or generator:FILE, or write one such as "
+        f"{', '.join(EXAMPLES.values())}."
+    )
 
 
 def _no_such_size(family: str, length: int, dimension: int) -> str:

@@ -2,7 +2,7 @@
 
 import difflib
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, SupportsInt, cast
 
 from .errors import InputError
@@ -32,15 +32,21 @@ def real_number(name: str, value: object, low: float, high: float, ends: str = "
     )
 
 
-def known_name(kind: str, value: object, choices: Collection[str]) -> str:
+def known_name(
+    kind: str, value: object, choices: Collection[str], aliases: Mapping[str, str] | None = None
+) -> str:
     """The choice that the value spells, in any letter case and with - or _."""
-    spelling = {choice.replace("_", "-"): choice for choice in choices}
+    spelling = {choice.replace("_", "-"): choice for choice in choices} | dict(aliases or {})
     typed = str(value).strip().lower().replace("_", "-")
     if typed in spelling:
         return spelling[typed]
     close = difflib.get_close_matches(typed, spelling, n=1)
     hint = f" Did you mean {spelling[close[0]]}?" if close else ""
     raise InputError(f"Unknown {kind} {value!r}.{hint} Choose from {', '.join(choices)}.")
+
+
+def option_name(argument: str) -> str:
+    return "--" + argument.replace("_", "-")
 
 
 def as_list(name: str, values: object) -> list[Any]:

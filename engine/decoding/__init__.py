@@ -2,9 +2,10 @@
 
 from .decoders import (
     DECODERS,
-    DEFAULT_DECODER,
     check_affordable,
     corrects_up_to,
+    decoder_for,
+    decoder_named,
     needs_search,
     syndrome_table,
 )
@@ -12,10 +13,11 @@ from .table import SyndromeTable
 
 __all__ = [
     "DECODERS",
-    "DEFAULT_DECODER",
     "SyndromeTable",
     "check_affordable",
     "corrects_up_to",
+    "decoder_for",
+    "decoder_named",
     "needs_search",
     "syndrome_table",
 ]

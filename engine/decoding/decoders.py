@@ -1,5 +1,6 @@
-"""The four decoders: which table each one uses, and what it may cost."""
+"""The decoders: which table each one uses, and what it may cost."""
 
+import re
 import threading
 
 import numpy as np
@@ -8,23 +9,46 @@ from cachetools import LRUCache, cached
 from ..channels import Channel
 from ..codes import Code
 from ..common.arrays import word_count
+from ..common.checks import known_name
 from ..common.errors import InputError
 from .lightest import lightest_patterns
 from .likeliest import likeliest_patterns
 from .table import SyndromeTable
 
 DECODERS = ("bounded", "complete", "detect", "matched")
-DEFAULT_DECODER = "bounded"
 
 MAX_TABLE_BYTES = 256 * 2**20
 MAX_MATCHED_NODES = 2**24  # n * 2^(n - k), the size of the trellis that `matched` searches
 _OVERHEAD_BYTES = 2**16  # of a table's helpers, so that tiny tables do not pile up in the cache
 
 
+def decoder_named(name: object) -> str:
+    """One of `DECODERS`, or `bounded:T`."""
+    if match := re.fullmatch(r"bounded\s*:\s*(.*)", str(name).strip().lower(), re.DOTALL):
+        if not re.fullmatch("[0-9]{1,9}", match[1]):
+            raise InputError(f"Cannot read the decoder {name!r}. Write it as bounded:1.")
+        return f"bounded:{int(match[1])}"
+    return known_name("decoder", name, DECODERS)
+
+
+def decoder_for(code: Code, name: object) -> str:
+    """The decoder of that name if it suits the code, or for None the code's usual one."""
+    decoder = decoder_named(code.default_decoder if name is None else name)
+    limit = corrects_up_to(code, decoder) if ":" in decoder else None
+    if limit and limit > (most := (code.distance - 1) // 2):
+        raise InputError(
+            f"{code.name} has d = {code.distance}, too little for {decoder}. Use bounded:{most} "
+            "or less, or the complete decoder."
+        )
+    return decoder
+
+
 def corrects_up_to(code: Code, decoder: str) -> int | None:
     """t, if the decoder corrects just the patterns of weight t or less and flags the rest."""
     if decoder == "bounded":
         return (code.distance - 1) // 2
+    if decoder.startswith("bounded:"):
+        return int(decoder.partition(":")[2])
     return 0 if decoder == "detect" else None
 
 

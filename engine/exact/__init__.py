@@ -1,34 +1,47 @@
 """Exact error rates, with no simulation."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import Any
 
-from ..channels import Channel
-from ..codes import DEFAULT_CODE, CodeLike
+from ..codes import DEFAULT_CODE
 from ..common.notices import notices
-from ..decoding import DEFAULT_DECODER
-from ..experiments.grid import point_grid
-from ..experiments.point import Row
+from ..experiments.grid import Channels, Codes, Depths, Names, point_grid
+from ..experiments.point import Point, Row
+from ..experiments.rates import RATE_NAMES, Rate, rates_named
 from .rates import exact_columns, exact_rate, exact_rates, missing_rates_notice
 
-__all__ = ["exact_columns", "exact_rate", "exact_rates", "missing_rates_notice", "theory"]
+__all__ = [
+    "exact_columns",
+    "exact_rate",
+    "exact_rates",
+    "exact_rows",
+    "missing_rates_notice",
+    "theory",
+]
 
 
 def theory(
     *,
-    codes: Iterable[CodeLike] | CodeLike = DEFAULT_CODE,
-    decoders: Iterable[str] | str = DEFAULT_DECODER,
-    depths: Iterable[int] | int = 1,
-    channels: Iterable[Channel] | Channel | None = None,
+    codes: Codes = DEFAULT_CODE,
+    decoders: Names | None = None,
+    depths: Depths = 1,
+    channels: Channels | None = None,
+    rate: Names = RATE_NAMES,
+    **parameters: Any,
 ) -> list[Row]:
     """A row of exact rates for each point of the grid that `sweep` would simulate.
 
-    A rate that would take more than a few seconds is None.
+    Only the rates in `rate` are worked out. One that would take more than a few seconds is None.
 
-    >>> import chaosfec
-    >>> round(theory(channels=[chaosfec.Tent(p=0.1)])[0]["bler_exact"], 7)
+    >>> round(theory(channels="tent", p=0.1)[0]["bler_exact"], 7)
     0.1496944
     """
-    points = point_grid(codes, decoders, depths, channels)
-    for line in missing_rates_notice(points):
+    return exact_rows(
+        point_grid(codes, decoders, depths, channels, **parameters), rates_named(rate)
+    )
+
+
+def exact_rows(points: Sequence[Point], rates: Sequence[Rate]) -> list[Row]:
+    for line in missing_rates_notice(points, rates):
         notices.warning("%s", line)
-    return [point.row() | exact_columns(point) for point in points]
+    return [point.row() | exact_columns(point, rates) | point.details() for point in points]

@@ -12,9 +12,9 @@ from ..codes import DEFAULT_CODE, Code, CodeLike
 from ..codes import code as as_code
 from ..codes.linear import as_bits
 from ..common.arrays import Bits, Flags, Floats, pack, unpack
-from ..common.checks import known_name, whole_number
+from ..common.checks import whole_number
 from ..common.errors import InputError
-from ..decoding import DECODERS, DEFAULT_DECODER, syndrome_table
+from ..decoding import decoder_for, syndrome_table
 from ..stream.blocks import deinterleaved
 from ..stream.layout import Layout
 from ..stream.orbits import Orbits
@@ -73,7 +73,7 @@ def decode(
     code: CodeLike,
     received: ArrayLike,
     *,
-    decoder: str = DEFAULT_DECODER,
+    decoder: str | None = None,
     channel: Channel | None = None,
     depth: int = 1,
 ) -> Decoded:
@@ -87,7 +87,7 @@ def decode(
     depth = whole_number("depth", depth, 1, MAX_DEPTH)
     if channel is not None:
         check_is_channel(channel)
-    table = syndrome_table(code, known_name("decoder", decoder, DECODERS), channel, depth)
+    table = syndrome_table(code, decoder_for(code, decoder), channel, depth)
     found, flagged = table.look_up(table.syndromes(pack(words.reshape(-1, code.length))))
     corrections = unpack(found, code.length).reshape(words.shape)
     decoded = words ^ corrections
@@ -130,7 +130,7 @@ def explain(
     *,
     channel: Channel,
     code: CodeLike = DEFAULT_CODE,
-    decoder: str = DEFAULT_DECODER,
+    decoder: str | None = None,
     depth: int = 1,
     source: Channel = STUDY_SOURCE,
     blocks: int = 4,
@@ -139,7 +139,8 @@ def explain(
     jitter: float = 1.0,
 ) -> Chain:
     """Sends messages from a chaotic source through the run that `sweep` makes for this seed."""
-    point = Point(as_code(code), decoder, depth, channel)
+    code = as_code(code)
+    point = Point(code, decoder_for(code, decoder), depth, channel)
     blocks = whole_number("blocks", blocks, 1, MAX_EXPLAINED_BITS // point.code.length)
     experiment = Experiment(point, blocks, Window(x0, jitter))
     experiment.check_simulable()
@@ -157,7 +158,7 @@ def explain(
     errors = _in_blocks(flips, layout).view(np.uint8)
 
     received = codewords ^ errors
-    decoded = decode(point.code, received, decoder=decoder, channel=channel, depth=depth)
+    decoded = decode(point.code, received, decoder=point.decoder, channel=channel, depth=depth)
     return Chain(point.code, messages, codewords, orbits, errors, received, decoded)
 
 

@@ -2,87 +2,129 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import MISSING, fields
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..channels import CHANNELS, Channel
-from ..codes import CodeLike, code
-from ..common.checks import as_list, known_name
+from ..channels import CHANNELS, Channel, Pwl, Tent, all_parameters, kind_named
+from ..codes import DEFAULT_CODE, Code, CodeLike, code
+from ..codes.names import named_apart
+from ..common.checks import as_list, option_name
 from ..common.errors import InputError
-from .point import Point
+from ..decoding import decoder_for
+from .point import MAX_POINTS, Point
 
-MAX_POINTS = 100_000
+Codes = Iterable[CodeLike] | CodeLike
+Channels = Iterable[Channel | str] | Channel | str
+Names = Iterable[str] | str
+Depths = Iterable[int] | int
 
-STUDY_CHANNELS = ("tent", "pwl")
 STUDY_VALUES = {"p": (0.01, 0.05, 0.1, 0.2, 0.3, 0.4), "p2": (0.1, 0.2, 0.3, 0.4)}
 
 
-def channel_grid(
-    names: Sequence[str] = STUDY_CHANNELS,
-    values: Mapping[str, Sequence[float]] | None = None,
-    defaults: Mapping[str, Sequence[float]] = STUDY_VALUES,
-) -> list[Channel]:
-    """Each named channel at every combination of its own parameters; by default, the study's."""
-    values = values or {}
-    kinds = dict.fromkeys(CHANNELS[known_name("channel", name, CHANNELS)] for name in names)
-    for parameter in values:
-        takers = [kind for kind in CHANNELS.values() if parameter in _parameters(kind)]
-        if not kinds.keys() & takers:
-            raise InputError(
-                f"No chosen channel takes {option_name(parameter)}. Leave it out, or add "
-                f"--channel {' or '.join(kind.name for kind in takers)}."
-            )
-    axes = {kind: _axes(kind, {**defaults, **values}) for kind in kinds}
-    _check_size(sum(math.prod(map(len, lists)) for lists in axes.values()))
-    # The first parameter varies fastest, so that each curve's points come together.
-    return [kind(*row[::-1]) for kind, lists in axes.items() for row in product(*lists[::-1])]
-
-
 def point_grid(
-    codes: Iterable[CodeLike] | CodeLike,
-    decoders: Iterable[str] | str,
-    depths: Iterable[int] | int,
-    channels: Iterable[Channel] | Channel | None,
+    codes: Codes = DEFAULT_CODE,
+    decoders: Names | None = None,
+    depths: Depths = 1,
+    channels: Channels | None = None,
+    **parameters: Any,
 ) -> list[Point]:
     """Every combination, once. One matrix under two names is listed under both."""
     axes = (
-        [code(spec) for spec in _specs(codes)],
+        named_apart(code_list(codes)),
         as_list("decoders", decoders),
         as_list("depths", depths),
-        channel_grid() if channels is None else as_list("channels", channels),
+        channel_grid(channels, parameters),
     )
     _check_size(math.prod(map(len, axes)))
-    points = (Point(*combination) for combination in product(*axes))
+    points = (Point(c, decoder_for(c, name), *rest) for c, name, *rest in product(*axes))
     return list({(point, point.code.name): point for point in points}.values())
 
 
-def _specs(codes: Any) -> list[CodeLike]:
+def channel_grid(
+    channels: Channels | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    defaults: Mapping[str, Sequence[float]] = STUDY_VALUES,
+) -> list[Channel]:
+    """Each channel that is given by name at every combination of its own parameters.
+
+    With no channels, they are those that the parameters call for, or else the study's.
+    """
+    values = parameter_lists(parameters or {})
+    chosen = _implied(values) if channels is None else as_list("channels", channels)
+    chosen = list(dict.fromkeys(kind_named(c) if isinstance(c, str) else c for c in chosen))
+    kinds = [each for each in chosen if each in CHANNELS.values()]
+    for name in values:
+        if not any(name in kind.described() for kind in kinds):
+            raise _nobody_takes(name, values, by_name=bool(kinds))
+    axes = {kind: _axes(kind, {**defaults, **values}) for kind in kinds}
+    _check_size(sum(math.prod(map(len, lists)) for lists in axes.values()))
+    grid = []
+    for each in chosen:
+        # The first parameter varies fastest, so that each curve's points come together.
+        grid += [each(*row[::-1]) for row in product(*axes[each][::-1])] if each in axes else [each]
+    return grid
+
+
+def code_list(codes: Any) -> list[Code]:
+    return [code(spec) for spec in code_specs(codes)]
+
+
+def code_specs(codes: Any) -> list[CodeLike]:
     """A bare matrix is one code, and not a list of codes with one row each."""
+    if hasattr(codes, "toarray") or hasattr(codes, "columns"):  # sparse, or a DataFrame
+        return [codes]
     specs: list[Any] = as_list("codes", codes)
     first = specs[0]
     is_row = isinstance(first, list | tuple | np.ndarray) and len(first) and np.isscalar(first[0])
     return [specs] if is_row else specs
 
 
-def _parameters(kind: type[Channel]) -> dict[str, object]:
-    return {field.name: field.default for field in fields(kind)}
+def parameter_lists(parameters: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The keyword arguments that are left over must be parameters of some channel."""
+    for name in parameters.keys() - all_parameters():
+        plural = name in ("code", "decoder", "depth", "channel")
+        raise TypeError(
+            f"Unexpected keyword argument {name!r}." + f" Did you mean '{name}s'?" * plural
+        )
+    return {name: as_list(name, given) for name, given in parameters.items() if given is not None}
+
+
+def _implied(values: Mapping[str, object]) -> list[Any]:
+    study = [Tent, Pwl]
+    foreign = values.keys() - STUDY_VALUES.keys()
+    others = [kind for kind in CHANNELS.values() if foreign & kind.described().keys()]
+    taken = {name for kind in others for name in kind.described()}
+    return others if others and values.keys() <= taken else study + others
+
+
+def _nobody_takes(name: str, values: Mapping[str, object], by_name: bool) -> InputError:
+    taker = next(kind for kind in CHANNELS.values() if name in kind.described())
+    if not by_name:
+        return InputError(
+            f"{name} applies to channels that are given by name, as in channels='{taker.name}'. "
+            "Name them, or leave it out."
+        )
+    return InputError(
+        f"No chosen channel takes {option_name(name)}. Leave it out, or add "
+        f"--channel {' '.join([taker.name, *_missing(taker, {**STUDY_VALUES, **values})])}."
+    )
 
 
 def _axes(kind: type[Channel], values: Mapping[str, Sequence[object]]) -> list[Sequence[object]]:
-    defaults = _parameters(kind)
-    if missing := [name for name in defaults if name not in values and defaults[name] is MISSING]:
+    if missing := _missing(kind, values):
         raise InputError(
-            f"The {kind.name} channel needs {' and '.join(map(option_name, missing))}, "
-            f"as in {option_name(missing[0])} 0.01."
+            f"The {kind.name} channel needs {' and '.join(each.split()[0] for each in missing)}, "
+            f"as in {' '.join(missing)}."
         )
-    return [values.get(name, [default]) for name, default in defaults.items()]
+    return [values.get(name) or [kind.defaults()[name]] for name in kind.described()]
 
 
-def option_name(parameter: str) -> str:
-    return "--" + parameter.replace("_", "-")
+def _missing(kind: type[Channel], values: Mapping[str, object]) -> list[str]:
+    """The options that it still needs, each with a value that would do."""
+    names = [name for name in kind.described() if name not in {**kind.defaults(), **values}]
+    return [f"{option_name(name)} {kind.example().parameters[name]}" for name in names]
 
 
 def _check_size(points: int) -> None:

@@ -5,19 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channels import PARAMETERS, Channel
+from ..channels import Channel, channel_cells
 from ..channels.channel import check_is_channel
 from ..codes import Code
 from ..common.arrays import Floats
-from ..common.checks import known_name, whole_number
-from ..decoding import DECODERS, SyndromeTable, check_affordable, syndrome_table
+from ..common.checks import whole_number
+from ..common.errors import InputError
+from ..decoding import SyndromeTable, check_affordable, decoder_for, syndrome_table
 from ..stream.layout import Layout
 from ..stream.window import Window
 from .rates import RATES
 
-MAX_DEPTH = 256
+MAX_DEPTH = 256  # of a simulation
+MAX_EXACT_DEPTH = 10**9
 MAX_RUN_BITS = 10**14  # keeps a run's sums of squares within 63 bits
 MAX_SEED = 2**63 - 1
+
+# Caches hold as many points as a grid can.
+MAX_POINTS = 100_000
 
 Row = dict[str, str | int | float | None]
 
@@ -32,8 +37,8 @@ class Point:
     channel: Channel
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "decoder", known_name("decoder", self.decoder, DECODERS))
-        object.__setattr__(self, "depth", whole_number("depth", self.depth, 1, MAX_DEPTH))
+        object.__setattr__(self, "decoder", decoder_for(self.code, self.decoder))
+        object.__setattr__(self, "depth", whole_number("depth", self.depth, 1, MAX_EXACT_DEPTH))
         check_is_channel(self.channel)
 
     @property
@@ -47,11 +52,12 @@ class Point:
             "k": self.code.dimension,
             "decoder": self.decoder,
             "depth": self.depth,
-            "channel": self.channel.name,
-            **dict.fromkeys(PARAMETERS),
-            **self.channel.parameters,
-            "mean_p": self.channel.parameters.get("p", self.channel.model.mean_error),
+            **channel_cells(self.channel),
         }
+
+    def details(self) -> Row:
+        """The columns that end a row, so that those before them keep their places."""
+        return {"d": self.code.distance, "polynomial": self.code.polynomial}
 
     def __str__(self) -> str:
         depth = f" depth={self.depth}" if self.depth > 1 else ""
@@ -72,6 +78,11 @@ class Experiment:
 
     def check_simulable(self) -> None:
         point = self.point
+        if point.depth > MAX_DEPTH:
+            raise InputError(
+                f"A simulation takes a depth from 1 to {MAX_DEPTH}, not {point.depth}. "
+                "Use `theory` for the exact rates."
+            )
         point.channel.check_simulable()
         self.window.burn_in(point.channel)
         check_affordable(point.code, point.decoder, point.channel)
@@ -80,7 +91,7 @@ class Experiment:
     def bits(self) -> int:
         return self.blocks * self.point.code.length
 
-    @property
+    @cached_property
     def trials(self) -> Floats:
         """For each rate, the bits or blocks in one run. These are small enough to be exact."""
         code = self.point.code

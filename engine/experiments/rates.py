@@ -1,12 +1,13 @@
 """The six error rates, in the order that every array of counts keeps."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from ..common.checks import known_name
+from ..common.checks import as_list, known_name
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rate:
     name: str
     counter: str
@@ -33,4 +34,8 @@ SUM_NAMES = (*(rate.counter for rate in RATES), *(f"{rate.counter}_squares" for 
 
 
 def rate_named(name: str) -> Rate:
-    return RATES[RATE_NAMES.index(known_name("rate", name, RATE_NAMES))]
+    return RATES[RATE_NAMES.index(known_name("rate", name, RATE_NAMES, {"fer": "message_bler"}))]
+
+
+def rates_named(names: Iterable[str] | str) -> list[Rate]:
+    return list(dict.fromkeys(map(rate_named, as_list("rate", names))))

@@ -5,64 +5,70 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..channels import PARAMETERS
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..exact import exact_rate
+from ..experiments.columns import NAMES, label_columns, parameter_columns
 from ..experiments.point import Point, Row
-from .labels import COLUMNS, NAMES, varying
+from .labels import varying
+from .subject import Subject
 
-NUMERIC_AXES = (*PARAMETERS, "depth")
 _LINE_SAMPLES = 48
 _LINE_WORK = 2**26  # a line costs about as much as one point of a large code
+_SIZES = ("run_blocks",)  # how much work a point got, which does not make it another curve
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Points that differ only in `swept`, which is None if their channel has no such parameter."""
+    """Rows that differ only in `swept`, which is None if their channel has no such parameter."""
 
     swept: str | None
-    points: list[Point]
     rows: list[Row]
+    first: Point | None  # from which the others follow, where more than rows is known
 
     @property
     def label_row(self) -> Row:
-        return self.rows[0] | ({self.swept: None} if self.swept else {})
+        return self.rows[0] | dict.fromkeys([self.swept, *_SIZES] if self.swept else _SIZES)
 
 
 def swept_parameter(rows: Sequence[Row]) -> str:
     """The parameter with the most values; failing that, a name that varies."""
-    if numeric := varying(rows, NUMERIC_AXES):
+    if numeric := varying(rows, [*parameter_columns(rows[0]), "depth"]):
         return max(numeric, key=lambda name: len({row[name] for row in rows} - {None}))
     return [*varying(rows, NAMES), "code"][0]
 
 
 def position(row: Row, x: str) -> str | float | None:
     """On the p axis, a channel without that parameter stands at its mean error rate."""
-    return row["mean_p" if x == "p" else x]
+    return row.get("mean_p" if x == "p" else x)
 
 
-def curves_along(x: str, points: Sequence[Point], rows: Sequence[Row]) -> list[Curve]:
-    lacking = [row for row in rows if row[x] is None]
+def curves_along(x: str, subject: Subject) -> list[Curve]:
+    rows = subject.rows
+    lacking = [row for row in rows if row.get(x) is None]
     if len(lacking) == len(rows) and x != "p":
         raise InputError(f"No point here has {x}. Try --x {swept_parameter(rows)}.")
     stand_in = None
     if x == "p" and lacking:
-        own = [name for name in PARAMETERS if lacking[0][name] is not None]
-        stand_in = max(own, key=lambda name: len({row[name] for row in lacking}))
+        own = [name for name in parameter_columns(rows[0]) if lacking[0][name] is not None]
+        stand_in = max(own, key=lambda name: len({row[name] for row in lacking}), default=None)
+    columns = [name for name in label_columns(rows[0]) if name not in _SIZES]
     curves: dict[object, Curve] = {}
-    for point, row in zip(points, rows, strict=True):
-        swept = stand_in if row[x] is None else x
-        key = tuple(row[name] for name in COLUMNS if name != swept)
-        curve = curves.setdefault(key, Curve(swept, [], []))
-        curve.points.append(point)
-        curve.rows.append(row)
+    for number, row in enumerate(rows):
+        swept = stand_in if row.get(x) is None else x
+        key = tuple(row[name] for name in columns if name != swept)
+        point = subject.points[number] if subject.points else None
+        curves.setdefault(key, Curve(swept, [], point)).rows.append(row)
     return list(curves.values())
 
 
 def exact_line(curve: Curve, x: str, rate: str, log_x: bool) -> tuple[Floats, Floats]:
     """The exact rate at the curve's points and between them, NaN where it cannot be had."""
-    name, first = str(curve.swept), curve.points[0]
+    name, first = str(curve.swept), curve.first
+    if first is None:
+        pairs = np.array([(position(r, x), r.get(f"{rate}_exact")) for r in curve.rows], float)
+        xs, exact = pairs[pairs[:, 0].argsort()].T
+        return xs, exact
     known = np.array([row[name] for row in curve.rows], float)
     work = first.code.length << first.code.redundancy
     if rate in ("coded_ber", "ber") or first.decoder == "matched":

@@ -6,74 +6,107 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError
-from ..experiments.point import Point, Row
+from ..experiments.columns import CODING, NAMES
+from ..experiments.point import Row
 from ..experiments.rates import Rate
 from . import labels
-from .curves import Curve, curves_along, exact_line, position
-from .style import COLOURS, GREY, LINES, MARKERS, Look, add_legend, legend_entry, plain
+from .axes import column, scale_x, scale_y
+from .curves import Curve, exact_line, position
+from .style import COLOURS, GREY, LINES, MARKERS, Look, legend_entry
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-MAX_CURVES = 60
-_LOG_RATIO = 30  # values further apart than this get a logarithmic axis
 
+class CurvePlot:
+    """The curves of one figure. They keep their looks and scales in whichever panel they stand."""
 
-def draw_error_rates(
-    ax: "Axes", points: Sequence[Point], rows: Sequence[Row], rate: Rate, x: str, confidence: float
-) -> None:
-    curves = curves_along(x, points, rows)
-    if len(curves) > MAX_CURVES:
-        raise InputError(
-            f"Along {x} these results make {len(curves)} curves, past the limit of {MAX_CURVES}. "
-            "Choose another --x, or sweep a smaller grid into a file of its own."
-        )
-    log_x = _scale_x(ax, rows, x)
-    names = labels.varying([curve.label_row for curve in curves], labels.COLUMNS)
-    entries = []
-    for number, (curve, look) in enumerate(zip(curves, _looks(curves), strict=True)):
-        if curve.swept is None:
-            _draw_level(ax, curve.rows[0], rate, look)
-        elif x in labels.NAMES:
-            categories = list(dict.fromkeys(row[x] for row in rows))
-            xs = np.array([categories.index(row[x]) for row in curve.rows], float)
-            xs += 0.5 * ((number + 0.5) / len(curves) - 0.5)
-            exact = _column(curve.rows, f"{rate.name}_exact")
-            ax.plot(xs, _shown(exact), "_", color=look.colour, markersize=16)
+    def __init__(
+        self, curves: Sequence[Curve], x: str, split: Sequence[str], confidence: float | None
+    ) -> None:
+        self._x, self._confidence = x, confidence
+        self._rows = [row for curve in curves for row in curve.rows]
+        label_rows = [curve.label_row for curve in curves]
+        self.title = labels.title(label_rows)
+        self._columns = labels.telling_apart(label_rows, split)
+        self._examples = {self._label(curve): curve for curve in curves}
+        self._looks = dict(zip(self._examples, self._choose_looks(), strict=True))
+        self._has_uncoded_line = False
+
+    def draw(self, ax: "Axes", curves: Sequence[Curve], rate: Rate) -> None:
+        x, earlier = self._x, ax.get_ylim() if ax.has_data() else None
+        log_x = scale_x(ax, self._rows, x)
+        for number, curve in enumerate(curves):
+            look = self._looks[self._label(curve)]
+            if curve.swept is None:
+                _draw_level(ax, curve.rows[0], rate, look)
+                continue
+            if x in NAMES:
+                categories = list(dict.fromkeys(row[x] for row in self._rows))
+                xs = np.array([categories.index(row[x]) for row in curve.rows], float)
+                xs += 0.5 * ((number + 0.5) / len(curves) - 0.5)
+                exact = _positive(column(curve.rows, f"{rate.name}_exact"))
+                ax.plot(xs, exact, "_", color=look.colour, markersize=16)
+            else:
+                xs, exact = exact_line(curve, x, rate.name, log_x)
+                lone = "_" if len(xs) == 1 else ""
+                ax.plot(xs, exact, color=look.colour, ls=look.line, lw=1.2, marker=lone, ms=16)
+                xs = np.array([position(row, x) for row in curve.rows], float)
             _draw_estimates(ax, xs, curve.rows, rate, look)
-        else:
-            xs, exact = exact_line(curve, x, rate.name, log_x)
-            lone = "_" if len(xs) == 1 else ""
-            ax.plot(
-                xs, exact, color=look.colour, linestyle=look.line, linewidth=1.2, marker=lone, ms=16
-            )
-            xs = np.array([position(row, x) for row in curve.rows], float)
-            _draw_estimates(ax, xs, curve.rows, rate, look)
-        if len(curves) > 1:
-            marker = look.marker if curve.swept else ""
-            label = labels.describe(curve.label_row, names)
+        rows = [row for curve in curves for row in curve.rows]
+        if rate.per != "block" and (uncoded := _uncoded_line(rows, x, log_x)):
+            self._has_uncoded_line = True
+            if np.ptp(uncoded[0]):
+                ax.plot(*uncoded, ":", color=GREY, linewidth=1.2, zorder=1)
+            else:
+                ax.axhline(uncoded[1][0], linestyle=":", color=GREY, linewidth=1.2)
+        scale_y(ax, self._rows, rate, earlier)
+        ax.set(xlabel=labels.axis_titles(rows)[x], ylabel=rate.title)
+
+    def legend(self, rates: Sequence[Rate]) -> list["Artist"]:
+        """An entry for each look, if there are several, and then what markers and lines mean."""
+        values = np.concatenate([column(self._rows, rate.name) for rate in rates])
+        exact = np.concatenate([column(self._rows, f"{rate.name}_exact") for rate in rates])
+        is_simulated, entries = not np.isnan(values).all(), []
+        for label, look in self._looks.items() if len(self._looks) > 1 else ():
+            marker = look.marker if is_simulated and self._examples[label].swept else ""
             entries.append(legend_entry(label, color=look.colour, marker=marker, ls=look.line))
+        if self._has_uncoded_line:
+            entries.append(legend_entry("uncoded", color=GREY, linestyle=":"))
+        if (values > 0).any():
+            level = f"{100 * self._confidence:g}%" if self._confidence else "with its"
+            entries.append(
+                legend_entry(f"simulated, {level} interval", color=GREY, marker="o", ls="")
+            )
+        if (values == 0).any():
+            label = "no errors: upper bound"
+            entries.append(legend_entry(label, color=GREY, marker="v", mfc="none", ms=6, ls=""))
+        if not np.isnan(exact).all() and (is_simulated or not entries):
+            entries.append(legend_entry("exact", color=GREY))
+        return entries
 
-    if rate.per != "block" and (uncoded := _uncoded_line(rows, x, log_x)):
-        if np.ptp(uncoded[0]):
-            ax.plot(*uncoded, ":", color=GREY, linewidth=1.2, zorder=1)
-        else:
-            ax.axhline(uncoded[1][0], linestyle=":", color=GREY, linewidth=1.2)
-        entries.append(legend_entry("uncoded", color=GREY, linestyle=":"))
-    entries += _key(rows, rate, confidence)
-    if _wants_log(rows, rate):
-        ax.set_yscale("log", nonpositive="mask")
-    ax.set(xlabel=labels.AXIS_TITLES[x], ylabel=rate.title)
-    ax.set_title(labels.title(rows, [x, *(str(curve.swept) for curve in curves)]), fontsize=10)
-    add_legend(ax, entries)
+    def _label(self, curve: Curve) -> str:
+        return labels.describe(curve.label_row, self._columns)
+
+    def _choose_looks(self) -> list[Look]:
+        """Where both vary, colour tells the channel and line the coding; or the reverse."""
+        factors = []
+        for is_coding in (False, True):
+            columns = [name for name in self._columns if (name in CODING) == is_coding]
+            keys = [labels.describe(curve.label_row, columns) for curve in self._examples.values()]
+            factors.append([list(dict.fromkeys(keys)).index(key) for key in keys])
+        by_colour, by_line = sorted(factors, key=max, reverse=True)
+        if 0 < max(by_line) < len(LINES) and max(by_colour) < len(COLOURS):
+            pairs = zip(by_colour, by_line, strict=True)
+            return [Look(COLOURS[colour], MARKERS[line], LINES[line]) for colour, line in pairs]
+        return [Look.numbered(number) for number in range(len(self._examples))]
 
 
 def _draw_estimates(ax: "Axes", xs: Floats, rows: Sequence[Row], rate: Rate, look: Look) -> None:
     """A point with no errors is drawn as its upper bound: an open triangle that points down."""
-    value, low, high = (_column(rows, rate.name + end) for end in ("", "_low", "_high"))
-    seen = value > 0
+    value, low, high = (column(rows, rate.name + end) for end in ("", "_low", "_high"))
+    seen, unseen = value > 0, value == 0
     ax.errorbar(
         xs[seen],
         value[seen],
@@ -84,100 +117,33 @@ def _draw_estimates(ax: "Axes", xs: Floats, rows: Sequence[Row], rate: Rate, loo
         elinewidth=0.9,
         capsize=2,
     )
-    if not seen.all():
-        ax.plot(xs[~seen], high[~seen], "v", color=look.colour, markerfacecolor="none", ms=6)
+    if unseen.any():
+        ax.plot(xs[unseen], high[unseen], "v", color=look.colour, markerfacecolor="none", ms=6)
 
 
-def _key(rows: Sequence[Row], rate: Rate, confidence: float) -> list["Artist"]:
-    """What the markers and lines mean."""
-    seen = _column(rows, rate.name) > 0
-    entries = []
-    if seen.any():
-        label = f"simulated, {100 * confidence:g}% interval"
-        entries.append(legend_entry(label, color=GREY, marker="o", linestyle=""))
-    if not seen.all():
-        label = "no errors: upper bound"
-        entries.append(legend_entry(label, color=GREY, marker="v", mfc="none", ms=6, linestyle=""))
-    if not np.isnan(_column(rows, f"{rate.name}_exact")).all():
-        entries.append(legend_entry("exact", color=GREY))
-    return entries
-
-
-def _wants_log(rows: Sequence[Row], rate: Rate) -> bool:
-    values = np.concatenate([_column(rows, rate.name + end) for end in ("", "_high", "_exact")])
-    values = values[values > 0]
-    return bool(values.max() > _LOG_RATIO * values.min())
-
-
-def _column(rows: Sequence[Row], name: str) -> Floats:
-    return np.array([row[name] for row in rows], float)
-
-
-def _shown(values: Floats) -> Floats:
+def _positive(values: Floats) -> Floats:
     return np.where(values > 0, values, np.nan)
 
 
 def _draw_level(ax: "Axes", row: Row, rate: Rate, look: Look) -> None:
     """A point that does not depend on x: its interval as a band, and its exact value as a line."""
-    low, high, exact = (_column([row], rate.name + end)[0] for end in ("_low", "_high", "_exact"))
-    ax.axhspan(low, high, color=look.colour, alpha=0.2, linewidth=0)
+    low, high, exact = (column([row], rate.name + end)[0] for end in ("_low", "_high", "_exact"))
+    if high > 0:
+        ax.axhspan(low, high, color=look.colour, alpha=0.2, linewidth=0)
     if exact > 0:
         ax.axhline(exact, color=look.colour, linestyle=look.line, linewidth=1.2)
 
 
-def _scale_x(ax: "Axes", rows: Sequence[Row], x: str) -> bool:
-    """Sets the x axis up, and tells whether it is logarithmic."""
-    from matplotlib.ticker import MaxNLocator
-
-    values = [value for value in dict.fromkeys(position(r, x) for r in rows) if value is not None]
-    if x in labels.NAMES:
-        names = [plain(str(value)) for value in values]
-        crowded = len(names) * max(map(len, names)) > 50
-        align = "right" if crowded else "center"
-        ax.set_xticks(range(len(names)), names, rotation=30 * crowded, ha=align)
-        ax.set_xlim(-0.5, len(values) - 0.5)
-        return False
-    numbers = np.array(values, float)
-    low, high = numbers.min(), numbers.max()
-    # Far apart, and crowded at the low end as a geometric series is.
-    is_log = bool(low > 0 and high > 15 * low and np.median(numbers) < 0.3 * high)
-    is_log |= bool(low > 0 and high > 100 * low and len(numbers) == 2)
-    if x == "depth" and is_log:
-        ax.set_xscale("log", base=2)
-        ax.xaxis.set_major_formatter("{x:g}")
-    elif x == "depth":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    elif is_log:
-        ax.set_xscale("log")
-    return is_log
-
-
 def _uncoded_line(rows: Sequence[Row], x: str, log_x: bool) -> tuple[Floats, Floats] | None:
     """The channel's own error rate, where it is one function of x."""
-    placed = [row for row in rows if position(row, x) is not None]
-    if x in labels.NAMES:
-        levels = np.unique(_column(rows, "mean_p"))
-        ends = np.array([-0.5, len({row[x] for row in rows}) - 0.5])
-        return (ends, levels.repeat(2)) if len(levels) == 1 else None
-    pairs = np.unique(
-        np.array([(position(row, x), row["mean_p"]) for row in placed], float), axis=0
-    )
+    if x in NAMES:
+        levels = np.unique(column(rows, "mean_p"))
+        return (np.zeros(1), levels) if len(levels) == 1 else None
+    placed = [(position(row, x), row["mean_p"]) for row in rows if position(row, x) is not None]
+    if not placed:
+        return None
+    pairs = np.unique(np.array(placed, float), axis=0)
     if x == "p":
         line = (np.geomspace if log_x else np.linspace)(pairs[0, 0], pairs[-1, 0], 200)
         return line, line
     return (pairs[:, 0], pairs[:, 1]) if (np.diff(pairs[:, 0]) > 0).all() else None
-
-
-def _looks(curves: Sequence[Curve]) -> list[Look]:
-    """Where both vary, colour tells the channel, and line and marker the coding; or the reverse."""
-    others = [name for name in labels.COLUMNS if name not in labels.CODING]
-    factors = []
-    for columns in (others, labels.CODING):
-        keys = [labels.describe(curve.label_row, columns) for curve in curves]
-        factors.append([list(dict.fromkeys(keys)).index(key) for key in keys])
-    by_colour, by_line = sorted(factors, key=max, reverse=True)
-    if 0 < max(by_line) < len(LINES) and max(by_colour) < len(COLOURS):
-        return [
-            Look(COLOURS[c], MARKERS[s], LINES[s]) for c, s in zip(by_colour, by_line, strict=True)
-        ]
-    return [Look.numbered(number) for number in range(len(curves))]

@@ -1,53 +1,59 @@
 """Names for groups of rows: what varies goes in the legend, and the rest in the title."""
 
-import textwrap
 from collections.abc import Sequence
 
-from ..channels import PARAMETERS
+from ..channels import all_parameters
+from ..experiments.columns import NAMES, SETTINGS, label_columns
 from ..experiments.point import Row
-from .style import plain
 
-NAMES = ("code", "decoder", "channel")
-CODING = ("code", "decoder", "depth")
-SETTINGS = ("run_blocks", "x0", "jitter")
-COLUMNS = (*CODING, "channel", *PARAMETERS, *SETTINGS)
-
-AXIS_TITLES = {
-    "p": "Channel bit error probability $p$",
-    "p2": "Chance that a burst ends, $p_2$",
+_OWN_TITLES = {
     "depth": "Interleaver depth",
-    "to_bad": "Chance of entering the bad state",
-    "to_good": "Chance of entering the good state",
-    "p_good": "Error probability in the good state",
-    "p_bad": "Error probability in the bad state",
     "code": "Code",
     "decoder": "Decoder",
     "channel": "Channel",
 }
 
 
-def varying(rows: Sequence[Row], columns: Sequence[str]) -> list[str]:
+def axis_titles(rows: Sequence[Row]) -> dict[str, str]:
+    """For each column that can be the x axis."""
+    return {name: each.axis_title for name, each in all_parameters().items()} | _OWN_TITLES
+
+
+def varying(rows: Sequence[Row], columns: Sequence[str] | None = None) -> list[str]:
     """A parameter that some channels lack still varies only if it takes two values."""
-    return [name for name in columns if len({row[name] for row in rows} - {None}) > 1]
+    names = _in_reading_order(rows[0]) if columns is None else columns
+    return [name for name in names if len({row.get(name) for row in rows} - {None}) > 1]
+
+
+def telling_apart(rows: Sequence[Row], leave_out: Sequence[str] = ()) -> list[str]:
+    """The columns that vary, but a setting of the runs only where nothing else would do."""
+    names = [name for name in varying(rows) if name not in leave_out]
+    distinct = len({describe(row, [*leave_out, *names]) for row in rows})
+    for setting in SETTINGS:
+        others = [name for name in names if name != setting]
+        if len({describe(row, [*leave_out, *others]) for row in rows}) == distinct:
+            names = others
+    return names
 
 
 def describe(row: Row, columns: Sequence[str]) -> str:
     return ", ".join(
         str(value) if name in NAMES else f"{name} = {value:.6g}"
         for name in columns
-        if (value := row[name]) is not None
+        if (value := row.get(name)) is not None
     )
 
 
-def title(rows: Sequence[Row], leave_out: Sequence[str]) -> str:
+def title(rows: Sequence[Row]) -> str:
     """What all the rows share, apart from settings that are not worth a mention."""
-    shared: Row = {
-        name: next((row[name] for row in rows if row[name] is not None), None) for name in COLUMNS
-    }
-    hidden = {*leave_out, *varying(rows, COLUMNS), *SETTINGS}
-    if shared["depth"] == 1:
-        hidden.add("depth")
-    shared["decoder"] = f"{shared['decoder']} decoder"
-    text = describe(shared, [name for name in COLUMNS if name not in hidden])
-    lines = textwrap.wrap(text.replace(" = ", "\0"), 54)
-    return plain("\n".join(lines).replace("\0", " = "))
+    names = [n for n in _in_reading_order(rows[0]) if n not in (*varying(rows), *SETTINGS)]
+    shared = {n: next((row[n] for row in rows if row[n] is not None), None) for n in names}
+    if shared.get("depth") == 1:
+        del shared["depth"]
+    if shared.get("decoder"):
+        shared["decoder"] = f"{shared['decoder']} decoder"
+    return describe(shared, names)
+
+
+def _in_reading_order(row: Row) -> list[str]:
+    return sorted(label_columns(row), key=lambda name: name in SETTINGS)

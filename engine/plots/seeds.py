@@ -3,20 +3,21 @@
 Points differ by orders of magnitude, so both plots divide by each point's exact rate.
 """
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..common.errors import InputError
-from ..experiments.point import Row
 from ..experiments.rates import RATES, Rate
-from ..results.intervals import estimate
+from ..results.intervals import DEFAULT_CONFIDENCE, estimate
 from ..results.series import Series
 from . import labels
-from .style import COLOURS, GREY, Look, add_legend, legend_entry, plain
+from .panels import filter_advice
+from .style import COLOURS, GREY, Look, legend_entry, plain
+from .subject import Subject
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 MAX_POINTS = 40
@@ -24,9 +25,11 @@ _DOTS = 200  # seeds drawn one by one, for each point
 _STEPS = 200
 
 
-def draw_spread(ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate) -> None:
+def draw_spread(ax: "Axes", subject: Subject) -> tuple[str, list["Artist"]]:
+    """Returns the title and the legend's entries, as `draw_convergence` does."""
+    (rate,) = subject.rates
     index = RATES.index(rate)
-    shown, names, reference = _against_reference(ax, series, rows, rate)
+    shown, names, reference, title = _against_reference(subject, rate)
     ratios = [part.sums[:, index] / part.experiment.trials[index] / by for part, by in shown]
     for level, values in enumerate(ratios):
         dots = values[:_DOTS]
@@ -43,26 +46,22 @@ def draw_spread(ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate:
     ax.locator_params(axis="x", nbins=6)
     many = max(map(len, ratios)) > _DOTS
     dot_label = f"the first {_DOTS} seeds" if many else "a seed"
-    add_legend(
-        ax,
-        [
-            legend_entry(dot_label, color=COLOURS[0], marker=".", linestyle=""),
-            legend_entry("quartiles and range", color=GREY, marker="s", mfc="none", ms=7, lw=0.7),
-            legend_entry(reference, color=COLOURS[1]),
-        ],
-    )
+    return title, [
+        legend_entry(dot_label, color=COLOURS[0], marker=".", linestyle=""),
+        legend_entry("quartiles and range", color=GREY, marker="s", mfc="none", ms=7, lw=0.7),
+        legend_entry(reference, color=COLOURS[1]),
+    ]
 
 
-def draw_convergence(
-    ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate, confidence: float
-) -> None:
+def draw_convergence(ax: "Axes", subject: Subject) -> tuple[str, list["Artist"]]:
+    (rate,), confidence = subject.rates, subject.confidence or DEFAULT_CONFIDENCE
     index = RATES.index(rate)
-    shown, names, reference = _against_reference(ax, series, rows, rate)
+    shown, names, reference, title = _against_reference(subject, rate)
     entries = []
     for number, ((part, by), name) in enumerate(zip(shown, names, strict=True)):
         seeds = np.unique(np.geomspace(1, len(part), _STEPS).round().astype(int))
         totals = np.add.reduceat(part.sums, [0, *seeds[:-1]], dtype=float).cumsum(axis=0)
-        found = estimate(part.experiment, seeds, totals, confidence)
+        found = estimate([part.experiment], seeds, totals, confidence)
         value, low, high = (array[:, index] / by for array in (found.value, found.low, found.high))
         look = Look.numbered(number)
         style: dict[str, Any] = {
@@ -77,17 +76,18 @@ def draw_convergence(
     entries.append(legend_entry(reference, color=GREY, linestyle=":"))
     entries.append(legend_entry(f"{100 * confidence:g}% interval", color=GREY, lw=7, alpha=0.25))
     ax.set(xscale="log", xlabel="Seeds pooled", ylabel=f"{rate.title} / {reference}")
-    add_legend(ax, entries)
+    return title, entries
 
 
 def _against_reference(
-    ax: "Axes", series: Sequence[Series], rows: Sequence[Row], rate: Rate
-) -> tuple[list[tuple[Series, float]], list[str], str]:
-    """Each series with what to divide it by, their names, and the divisor's. Sets the title."""
+    subject: Subject, rate: Rate
+) -> tuple[list[tuple[Series, float]], list[str], str, str]:
+    """Each series with what to divide it by, their names, the divisor's name, and the title."""
+    series, rows = subject.series, subject.rows
     if len(rows) > MAX_POINTS:
         raise InputError(
             f"These results have {len(rows)} points, and a plot of seeds shows up to {MAX_POINTS}. "
-            "Sweep a smaller grid into a file of its own."
+            + filter_advice(rows, MAX_POINTS)
         )
     is_exact = all(row[f"{rate.name}_exact"] is not None for row in rows)
     column = f"{rate.name}_exact" if is_exact else rate.name
@@ -95,7 +95,7 @@ def _against_reference(
     if not kept:
         raise InputError(f"{rate.name} is 0 at every point. Choose another --rate.")
     rows = [row for _, row in kept]
-    ax.set_title(labels.title(rows, []), fontsize=10)
-    names = [labels.describe(row, labels.varying(rows, labels.COLUMNS)) for row in rows]
+    columns = labels.telling_apart(rows)
+    names = [labels.describe(row, columns) for row in rows]
     shown = [(part, float(row[column] or 0)) for part, row in kept]
-    return shown, names, "exact value" if is_exact else "pooled estimate"
+    return shown, names, "exact value" if is_exact else "pooled estimate", labels.title(rows)

@@ -1,6 +1,9 @@
 """What all figures share: colours, markers, legends and saving."""
 
 import io
+import textwrap
+import threading
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,8 +23,13 @@ LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 1)))
 GREY = "0.4"
 FORMATS = (".png", ".svg", ".pdf")
 
-_PLOT_INCHES = (5.6, 4.4)
+PLOT_INCHES = (5.6, 4.4)
+PANEL_INCHES = (4.2, 3.4)
 _LEGEND_ROWS = 24
+_DPI = 200
+_OPEN_FIGURES = 16  # pyplot keeps every figure alive, and warns at 20
+
+_open_figures: deque["Figure"] = deque()
 
 
 @dataclass(frozen=True)
@@ -36,15 +44,39 @@ class Look:
         return cls(COLOURS[colour], MARKERS[number % len(MARKERS)], LINES[turn % len(LINES)])
 
 
-def new_figure(inches: tuple[float, float] = _PLOT_INCHES) -> "Figure":
+def new_figure(inches: tuple[float, float] = PLOT_INCHES) -> "Figure":
     """A figure that pyplot does not know of, so it needs no display and nobody has to close it."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
-    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    figure = Figure(figsize=inches, dpi=200, layout=ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.07))
+    figure = Figure(figsize=inches, dpi=_DPI, layout=_layout())
     FigureCanvasAgg(figure)
     return figure
+
+
+def pyplot_figure(inches: tuple[float, float]) -> "Figure":
+    """The current figure of pyplot, which a notebook shows and `plt.savefig` writes.
+
+    Old ones are taken off pyplot's hands, and can still be saved.
+    """
+    if threading.current_thread() is not threading.main_thread():  # pyplot is not for threads
+        return new_figure(inches)
+    from matplotlib import pyplot
+
+    try:
+        figure = pyplot.figure(figsize=inches, dpi=_DPI, layout=_layout())
+    except ImportError:  # the chosen backend needs a display, and there is none
+        return new_figure(inches)
+    _open_figures.append(figure)
+    if len(_open_figures) > _OPEN_FIGURES:
+        pyplot.close(_open_figures.popleft())
+    return figure
+
+
+def _layout() -> Any:
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+    return ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.07)
 
 
 def add_grid(ax: "Axes") -> None:
@@ -64,19 +96,33 @@ def legend_entry(label: str, **style: Any) -> "Artist":
     return Line2D([], [], label=plain(label), **style)
 
 
-def add_legend(ax: "Axes", entries: Sequence["Artist"]) -> None:
-    """Beside the axes, where it can hide no data."""
-    ax.legend(
-        handles=entries,
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        borderaxespad=0,
-        ncols=-(-len(entries) // _LEGEND_ROWS),
-        frameon=False,
-        fontsize=8,
-        handlelength=3,
-        labelspacing=0.4,
-    )
+def set_title(ax: "Axes", text: str) -> None:
+    """Wrapped to the width of the axes, but never around an equals sign."""
+    characters = int(ax.get_window_extent().width / ax.figure.dpi * 12.5)
+    lines = textwrap.wrap(text.replace(" = ", "\0=\0"), max(characters, 12), break_on_hyphens=False)
+    ax.set_title(plain("\n".join(lines).replace("\0", " ")), fontsize=10)
+
+
+def add_legend(owner: Any, entries: Sequence["Artist"], beside: bool) -> Any:
+    """Beside the axes or the figure's panels, where it can hide no data, or else inside."""
+    style: dict[str, Any] = {"handles": entries, "fontsize": 8, "handlelength": 3}
+    style |= {"labelspacing": 0.4, "frameon": not beside}
+    if not beside:
+        return _legend_inside(owner, style)
+    style["ncols"] = -(-len(entries) // _LEGEND_ROWS)
+    if not hasattr(owner, "get_xlim"):
+        return owner.legend(loc="outside right center", **style)
+    return owner.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, **style)
+
+
+def _legend_inside(ax: "Axes", style: dict[str, Any]) -> Any:
+    """In smaller type, if that is what it takes to fit."""
+    legend, room = ax.legend(loc="best", **style), ax.get_window_extent()
+    needed = legend.get_window_extent()
+    if (scale := 0.85 * min(room.width / needed.width, room.height / needed.height)) < 1:
+        legend = ax.legend(loc="best", **style | {"fontsize": style["fontsize"] * scale})
+    legend.set_in_layout(False)
+    return legend
 
 
 def widen_for_labels(ax: "Axes") -> None:
@@ -84,7 +130,7 @@ def widen_for_labels(ax: "Axes") -> None:
     figure: Any = ax.figure
     beside = [ax.get_legend(), max(ax.get_yticklabels(), key=lambda t: len(t.get_text()))]
     pixels = sum(artist.get_window_extent().width for artist in beside if artist)
-    figure.set_figwidth(_PLOT_INCHES[0] + pixels / figure.dpi)
+    figure.set_figwidth(PLOT_INCHES[0] + pixels / figure.dpi)
 
 
 def check_figure_path(path: Path) -> None:

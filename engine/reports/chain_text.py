@@ -8,7 +8,7 @@ from ..common.arrays import Bits
 from ..experiments.chain import Chain
 from ..experiments.point import Point
 from .codewords import bit_string, position_names
-from .tables import WIDTH, wrapped
+from .tables import WIDTH, code_phrases, wrapped
 
 _MARGIN, _CELL = 13, 7
 _BAND = (WIDTH - _MARGIN) // _CELL  # bits on a line
@@ -16,6 +16,7 @@ _BAND = (WIDTH - _MARGIN) // _CELL  # bits on a line
 
 def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Iterator[str]:
     yield from textwrap.wrap(f"{point}, seed {seed}", WIDTH)
+    yield from wrapped(code_phrases(point.row() | point.details()))
     yield f"Messages come from {source}. [ ] marks a flipped or wrong bit."
     if point.channel.orbits == 1:
         yield f"A bit flips where the orbit is {1 - point.channel.model.mean_error:.12g} or more."

@@ -35,6 +35,7 @@ def code_row(point: Point) -> dict[str, object]:
         ]
         if few_syndromes
         else None,
+        **point.details(),
     }
 
 
@@ -47,6 +48,8 @@ def code_lines(point: Point) -> Iterator[str]:
             f"distance d = {code.distance}",
         ]
     )
+    if code.polynomial:
+        yield from wrapped([f"g(x) = {code.polynomial}"])
     yield from textwrap.wrap(f"Message positions: {_spans(code.message_positions)}", WIDTH)
     weights = [f"A{w} = {words}" for w, words in enumerate(code.weight_distribution) if words]
     shown = ", ".join(weights[:6]) + ", ..." * (len(weights) > 6)

@@ -1,39 +1,111 @@
 """Rows as a plain table that fits 80 columns."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 
-from ..channels import PARAMETERS
+from ..experiments.columns import NAMES, label_columns, parameter_columns
 from ..experiments.point import Row
 from ..experiments.rates import Rate
 
 WIDTH = 80
 _GAP = "  "
-_LABELS = ("code", "decoder", "depth", "run_blocks", "x0", "jitter", "channel", *PARAMETERS)
+
+Cells = dict[str, str]
 
 
-def result_lines(rows: Iterable[Row], rate: Rate, confidence: float) -> Iterator[str]:
-    """The estimate, its interval and the exact value, after as many labels as fit."""
-    figures = {
-        "seed": "seed",
-        "seeds": "seeds",
-        rate.counter: "errors",
-        rate.name: rate.name,
-        f"{rate.name}_low": "low",
-        f"{rate.name}_high": "high",
-        f"{rate.name}_exact": "exact",
-    }
-    cells = [_cells(row, figures) for row in rows]
-    if cells:
-        if "seed" in cells[0]:
-            del figures["seeds"]
-        caption = f"{rate.title}, with {100 * confidence:g}% intervals"
-        yield from _grouped(cells, {k: v for k, v in figures.items() if k in cells[0]}, caption)
+@dataclass(frozen=True)
+class Table:
+    """Rows as text, with the labels that never change set apart from those that do."""
+
+    caption: str
+    rows: list[Cells]
+    labels: list[str]
+    figures: dict[str, str]  # each column's title
+    preamble: list[list[str]]  # phrases, in sentences: what each code is, and what all rows share
+
+    @classmethod
+    def of(cls, caption: str, rows: Iterable[Row], figures: dict[str, str]) -> "Table":
+        cells, codes, names = [], {}, list[str]()
+        for row in rows:
+            names = names or label_columns(row)
+            cells.append({name: _label(row[name]) for name in names})
+            cells[-1] |= {name: _figure(row[name]) for name in figures if name in row}
+            if row["code"] not in codes:
+                codes[row["code"]] = code_phrases(row)
+        values = {name: {row[name] for row in cells} for name in names}
+        always = parameter_columns(names)
+        labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
+        constant = [name for name in names if name not in (*labels, "code")]
+        shared = [_named(n, cells[0][n]) for n in constant if _is_news(n, cells[0][n])]
+        if len(codes) == 1:
+            ((code, *polynomial),) = codes.values()
+            preamble = [[code, *polynomial], shared] if polynomial else [[code, *shared]]
+        else:
+            preamble = [*([f"Code {code}", *rest] for code, *rest in codes.values()), shared]
+        present = {name: title for name, title in figures.items() if cells and name in cells[0]}
+        return cls(caption, cells, labels, present, [phrases for phrases in preamble if phrases])
+
+    @classmethod
+    def of_estimates(cls, rows: Iterable[Row], rate: Rate, confidence: float) -> "Table":
+        figures = {
+            "seed": "seed",
+            "seeds": "seeds",
+            rate.counter: "errors",
+            rate.name: rate.name,
+            f"{rate.name}_low": "low",
+            f"{rate.name}_high": "high",
+            f"{rate.name}_exact": "exact",
+        }
+        table = cls.of(f"{rate.title}, with {100 * confidence:g}% intervals", rows, figures)
+        if "seed" in table.figures:
+            del table.figures["seeds"]
+        return table
+
+    @classmethod
+    def of_exact_rates(cls, rows: Iterable[Row], rates: Sequence[Rate]) -> "Table":
+        return cls.of("Exact rates", rows, {f"{rate.name}_exact": rate.name for rate in rates})
+
+    def lines(self) -> Iterator[str]:
+        if not self.rows:
+            return
+        headings = self._headings()
+        yield self.caption
+        for phrases in self.preamble:
+            yield from wrapped(phrases)
+        columns = [name for name in self.labels if name not in headings] + list(self.figures)
+        titles = [self.figures.get(name, name) for name in columns]
+        header, *lines = aligned(
+            [titles, *([row[name] for name in columns] for row in self.rows)],
+            left=[name in NAMES for name in columns],
+        )
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for row, line in zip(self.rows, lines, strict=True):
+            groups.setdefault(tuple(_named(n, row[n]) for n in headings if row[n]), []).append(line)
+        for heading, group in groups.items():
+            yield from ["", *wrapped(heading), header, *group]
+
+    def _headings(self) -> list[str]:
+        """The labels that have to stand above groups of rows, for the rest to fit the width."""
+        titles = {name: name for name in self.labels} | self.figures
+        widths = {n: max(len(t), *(len(row[n]) for row in self.rows)) for n, t in titles.items()}
+        excess, headings = sum(widths.values()) + len(_GAP) * (len(widths) - 1) - WIDTH, []
+        # Those that change least often go first, so that groups are long.
+        for name in sorted(
+            self.labels, key=lambda n: sum(1 for _ in groupby(self.rows, itemgetter(n)))
+        ):
+            if excess > 0:
+                headings.append(name)
+                excess -= widths[name] + len(_GAP)
+        return [name for name in self.labels if name in headings]
 
 
-def theory_lines(rows: Iterable[Row], rates: Sequence[Rate]) -> Iterator[str]:
-    figures = {f"{rate.name}_exact": rate.name for rate in rates}
-    yield from _grouped([_cells(row, figures) for row in rows], figures, "Exact rates")
+def code_phrases(row: Row) -> list[str]:
+    """What the code is, in numbers that show a slip."""
+    sizes = f"{row['code']} (n = {row['n']}, k = {row['k']}, d = {row['d']})"
+    return [sizes, f"g(x) = {row['polynomial']}"] if row["polynomial"] else [sizes]
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[str]:
@@ -44,7 +116,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[str]:
 
 
 def wrapped(parts: Iterable[str], separator: str = ", ") -> Iterator[str]:
-    """Lines that break only between the parts."""
+    """Lines that break between the parts, and within one only if it is longer than a line."""
     line = ""
     for part in parts:
         if line and len(line) + len(separator) + len(part) >= WIDTH:
@@ -52,13 +124,11 @@ def wrapped(parts: Iterable[str], separator: str = ", ") -> Iterator[str]:
             line = part
         else:
             line += separator * bool(line) + part
+        if len(line) >= WIDTH:
+            *full, line = textwrap.wrap(line, WIDTH - 1, subsequent_indent="  ")
+            yield from full
     if line:
         yield line
-
-
-def _cells(row: Row, figures: Iterable[str]) -> dict[str, str]:
-    cells = {name: _label(row[name]) for name in _LABELS if name in row}
-    return cells | {name: _figure(row[name]) for name in figures if name in row}
 
 
 def _label(value: object) -> str:
@@ -71,42 +141,8 @@ def _figure(value: object) -> str:
     return "-" if value is None else "0" if value == 0 else str(value)
 
 
-def _grouped(rows: list[dict[str, str]], figures: dict[str, str], caption: str) -> Iterator[str]:
-    """Labels that never change go above the table; so do others, as headings, until it fits."""
-    values = {name: {row[name] for row in rows} for name in _LABELS if name in rows[0]}
-    labels = [n for n, seen in values.items() if len(seen) > 1 or (n in PARAMETERS and any(seen))]
-    constant = [n for n, seen in values.items() if n not in labels and any(seen)]
-    titles = {name: name for name in labels} | figures
-    widths = {n: max(len(title), *(len(row[n]) for row in rows)) for n, title in titles.items()}
-    headings = []
-    while labels and sum(widths[n] + len(_GAP) for n in [*labels, *figures]) > WIDTH + len(_GAP):
-        # The label that changes least often, so that groups are long.
-        headings.append(min(labels, key=lambda n: sum(1 for _ in groupby(r[n] for r in rows))))
-        labels.remove(headings[-1])
-    headings.sort(key=_LABELS.index)
-
-    def describe(row: dict[str, str], names: Sequence[str]) -> Iterator[str]:
-        return wrapped(_named(name, row[name]) for name in names if _is_news(name, row[name]))
-
-    yield caption
-    yield from describe(rows[0], constant)
-    columns = [*labels, *figures]
-    left = [name in ("code", "decoder", "channel") for name in columns]
-    header, *lines = aligned(
-        [[titles[n] for n in columns], *([r[n] for n in columns] for r in rows)], left
-    )
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for index, row in enumerate(rows):
-        groups.setdefault(tuple(row[name] for name in headings), []).append(index)
-    for indices in groups.values():
-        yield ""
-        yield from wrapped(_named(n, rows[indices[0]][n]) for n in headings if rows[indices[0]][n])
-        yield header
-        yield from (lines[index] for index in indices)
-
-
 def _is_news(name: str, value: str) -> bool:
-    return (name, value) not in (("depth", "1"), ("jitter", "1"), ("x0", "0.333333"))
+    return value not in ("", {"depth": "1", "jitter": "1", "x0": "0.333333"}.get(name))
 
 
 def _named(name: str, value: str) -> str:

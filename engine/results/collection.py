@@ -3,20 +3,27 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
+from pathlib import Path
+from typing import Any
 
-from ..codes.linear import Code, renamed
 from ..common.checks import as_list
 from ..common.errors import InputError
+from ..common.user_files import PathLike
 from ..exact import missing_rates_notice
+from ..experiments.filters import matching
+from ..experiments.grid import Names
 from ..experiments.point import Experiment, Row
+from ..experiments.rates import RATE_NAMES, Rate, rate_named, rates_named
+from ..reports.html import result_table
 from ..stream import STREAM_VERSION
 from . import store
 from .intervals import DEFAULT_CONFIDENCE, checked_confidence
-from .rows import implausible_rates, pooled_row, seed_rows
-from .series import Series, by_experiment
-from .store import PathLike
+from .rows import implausible_rates, pooled_rows, seed_rows
+from .series import Series, by_experiment, with_names_apart
 
 _LISTED = 5  # points named in a caveat
+_DISPLAYED = 60  # points in a notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,15 +35,37 @@ class Results:
     confidence: float = DEFAULT_CONFIDENCE
     summary: str = ""  # after a sweep: its backend, throughput and file
     _caps: Mapping[Experiment, str] = field(default_factory=dict)
+    _files: Sequence[Path] = ()  # where the runs came from, and with them what users added
 
-    def rows(self, *, per_seed: bool = False, confidence: float | None = None) -> list[Row]:
-        """A dict for each point, or for each run, ready for `pandas.DataFrame`."""
-        return list(iterate_rows(self, per_seed, confidence))
+    def rows(
+        self, *, per_seed: bool = False, confidence: float | None = None, rate: Names = RATE_NAMES
+    ) -> list[Row]:
+        """A dict for each point, or for each run, ready for `pandas.DataFrame`.
 
-    def caveats(self) -> list[str]:
-        """What to know before quoting the rows, a sentence each. Usually nothing."""
-        points = [series.experiment.point for series in self._series]
-        lines = missing_rates_notice(points)
+        Naming only the rates that you need spares the work of the others' exact values.
+        """
+        return list(iterate_rows(self, per_seed, confidence, rates_named(rate)))
+
+    def select(self, **filters: Any) -> "Results":
+        """The points that pass every filter, each a value or a list.
+
+        The filters are `codes`, `decoders`, `depths` and `channels`, also in the singular, any
+        channel parameter, `blocks`, `x0` and `jitter`.
+
+        >>> import chaosfec
+        >>> chaosfec.sweep(blocks=100, seeds=2).select(channel="pwl", p=[0.1, 0.2])
+        <Results: 16 runs at 8 points>
+        """
+        passing = matching([series.experiment for series in self._series], filters)
+        series = list(compress(self._series, passing))
+        caps = {s.experiment: cap for s in series if (cap := self._caps.get(s.experiment))}
+        return replace(self, _series=series, _caps=caps)
+
+    def caveats(self, *, rate: Names = RATE_NAMES) -> list[str]:
+        """What to know before quoting these rates, a sentence each. Usually nothing."""
+        points, rates = [series.experiment.point for series in self._series], rates_named(rate)
+        lines = list(dict.fromkeys(doubt for point in points for doubt in point.code.doubts))
+        lines += missing_rates_notice(points, rates)
         if repeated := [
             key[0] for key, n in Counter((p, p.code.name) for p in points).items() if n > 1
         ]:
@@ -48,9 +77,9 @@ class Results:
             capped = [experiment.point for experiment, hit in self._caps.items() if hit == cap]
             lines.append(f"Stopped by the {cap} cap, short of the target: {listing(capped)}.")
         if far := [
-            f"{series.experiment.point} ({', '.join(names)})"
-            for series in self._series
-            if (names := implausible_rates(series))
+            f"{point} ({', '.join(names)})"
+            for point, names in zip(points, implausible_rates(self._series, rates), strict=True)
+            if names
         ]:
             lines.append(
                 f"Warning: implausibly far from theory: {listing(far)}. Do not use these figures; "
@@ -61,7 +90,7 @@ class Results:
     def save(self, path: PathLike) -> None:
         """Adds these runs to a results file. Runs already in it are kept; other files, refused."""
         with store.locked(path, self.stream_version) as file:
-            file.write([*file.series, *self._series])
+            file.write([*file.series, *with_names_apart(self._series, file.series)], self._files)
 
     def __len__(self) -> int:
         return sum(map(len, self._series))
@@ -69,15 +98,23 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results: {len(self)} runs at {len(self._series)} points>"
 
+    def _repr_html_(self) -> str:
+        shown = replace(self, _series=self._series[:_DISPLAYED])
+        notes = shown.caveats(rate="bler")
+        if (hidden := len(self._series) - _DISPLAYED) > 0:
+            notes.insert(0, f"{hidden:,} more points: see rows() or select().")
+        return result_table(shown.rows(rate="bler"), rate_named("bler"), self.confidence, notes)
+
 
 def load(path: PathLike) -> Results:
     """Every run in a results file."""
-    return Results(*store.read(path))
+    return Results(*store.read(path), _files=[store.resolved(path)])
 
 
 def merge(sources: Iterable[Results | PathLike], *, out: PathLike | None = None) -> Results:
     """Joins results or their files, and adds them to `out` if given. A run counts once."""
     merged: list[Series] = []
+    files: list[Path] = []
     versions: dict[int, str] = {}
     for source in as_list("sources", sources):
         results = as_results(source)
@@ -89,7 +126,8 @@ def merge(sources: Iterable[Results | PathLike], *, out: PathLike | None = None)
                 "Leave one out, or repeat its runs with this chaosfec."
             )
         merged += results._series
-    joined = Results(by_experiment(merged), next(iter(versions)))
+        files += results._files
+    joined = Results(with_names_apart(by_experiment(merged)), next(iter(versions)), _files=files)
     if out is not None:
         joined.save(out)
     return joined
@@ -99,30 +137,23 @@ def as_results(source: Results | PathLike) -> Results:
     return source if isinstance(source, Results) else load(source)
 
 
-def series_of(results: Results) -> list[Series]:
-    """The series, with a number added to the name of any code that shares it with another."""
-    namesakes: dict[str, list[Code]] = {}
-    named = []
-    for series in results._series:
-        point = series.experiment.point
-        codes = namesakes.setdefault(point.code.name, [])
-        if point.code not in codes:
-            codes.append(point.code)
-        if number := codes.index(point.code):
-            point = replace(point, code=renamed(point.code, f"{point.code.name} #{number + 1}"))
-            named.append(replace(series, experiment=replace(series.experiment, point=point)))
-        else:
-            named.append(series)
-    return named
+def series_of(results: Results) -> Sequence[Series]:
+    return results._series
 
 
-def iterate_rows(results: Results, per_seed: bool, confidence: float | None) -> Iterator[Row]:
+def iterate_rows(
+    results: Results, per_seed: bool, confidence: float | None, rates: Sequence[Rate]
+) -> Iterator[Row]:
     level = results.confidence if confidence is None else checked_confidence(confidence)
-    for series in series_of(results):
-        if per_seed:
-            yield from seed_rows(series, level)
-        else:
-            yield pooled_row(series, level) | {"capped": results._caps.get(series.experiment)}
+    if per_seed:
+        for series in results._series:
+            details = series.experiment.point.details()
+            yield from (row | details for row in seed_rows(series, level, rates))
+        return
+    rows = pooled_rows(results._series, level, rates)
+    for series, row in zip(results._series, rows, strict=True):
+        capped = results._caps.get(series.experiment)
+        yield row | {"capped": capped} | series.experiment.point.details()
 
 
 def listing(items: Sequence[object]) -> str:

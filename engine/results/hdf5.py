@@ -2,20 +2,23 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import CHANNELS, PARAMETERS
+from ..channels import CHANNELS, all_parameters
 from ..codes import Code
 from ..codes.linear import MAX_LENGTH, MAX_REDUNDANCY, message_mask, restore
 from ..common.errors import InputError
 from ..experiments.point import Experiment, Point
 from ..experiments.rates import RATES, SUM_NAMES
 from ..stream.window import Window
+from .additions import copy_additions
 from .series import RUN, Origin, Series, check_run_count
 
 FORMAT = "chaosfec"
@@ -28,11 +31,16 @@ _RESTORE = "Restore it from a copy, or move it away and sweep again."
 Columns = Mapping[str, NDArray[Any]]
 
 
-def encode(series: Sequence[Series], stream_version: int) -> memoryview:
-    """The whole file, built in memory: HDF5 does not survive a failed write."""
+def encode(
+    series: Sequence[Series], stream_version: int, earlier: Sequence[Path] = ()
+) -> tuple[memoryview, dict[Path, list[str]]]:
+    """The whole file, built in memory: HDF5 does not survive a failed write.
+
+    What users added to the `earlier` files comes along. Beside the file is why some could not.
+    """
     import h5py
 
-    image = io.BytesIO()
+    image, obstacles = io.BytesIO(), {}
     # From this version of HDF5 on, the file's own bookkeeping has checksums too.
     with h5py.File(image, "w", libver=("v110", "v110")) as file:
         file.attrs["format"] = np.bytes_(FORMAT)
@@ -47,7 +55,10 @@ def encode(series: Sequence[Series], stream_version: int) -> memoryview:
                             dimension
                         )
                     dataset.dims[axis].attach_scale(file[dimension])
-    return image.getbuffer()
+        for path in earlier:
+            with suppress(FileNotFoundError), path.open("rb") as content:
+                obstacles[path] = _keep_additions(content, file)
+    return image.getbuffer(), obstacles
 
 
 def decode(source: IO[bytes]) -> tuple[list[Series], int]:
@@ -55,25 +66,42 @@ def decode(source: IO[bytes]) -> tuple[list[Series], int]:
     import h5py
 
     start = source.read(64)
+    if start.startswith(b"CDF"):
+        raise InputError("is a netCDF 3 file. In xarray, save results with engine='h5netcdf'.")
     if not start.startswith(_SIGNATURE[: len(start) or 1]):
         kind = "not HDF5" if start else "empty"
         raise InputError(f"is not a chaosfec results file (it is {kind}). Name another file.")
+    trouble, fix = "is corrupt", _RESTORE
     try:
         with h5py.File(source, "r") as file:
+            if "_NCProperties" in file.attrs:
+                trouble = "was saved by xarray or netCDF, and is no longer a whole results file"
+                fix = "Use the file that chaosfec wrote."
             _check_format(file.attrs)
-            check_run_count(len(file["run"]))
             columns = {name: _read(file[name]) for name in _names(file)}
-            stream_version = int(file.attrs["stream_version"])
+            stream_version = _number(file.attrs["stream_version"])
     except InputError:
         raise
     except Exception as error:  # h5py has no exception class of its own
         if "truncated" in str(error) or len(start) < 64:
             raise InputError(f"is truncated: its end is missing. {_RESTORE}") from None
-        raise InputError(f"is corrupt ({error}). {_RESTORE}") from None
+        raise InputError(f"{trouble} ({error}). {fix}") from None
     try:
         return _series(columns), stream_version
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"is corrupt: its tables do not fit ({error}). {_RESTORE}") from None
+        raise InputError(f"{trouble}: its tables do not fit ({error}). {fix}") from None
+
+
+def _keep_additions(content: IO[bytes], target: Any) -> list[str]:
+    import h5py
+
+    try:
+        with h5py.File(content, "r") as source:
+            dimensions = {dimension for group in _tables([]) for dimension in group}
+            widths = {name for name in source if re.fullmatch(r"string\d+", name)}  # xarray's
+            return copy_additions(source, {*_names(source), *dimensions, *widths}, target)
+    except Exception as error:
+        return [f"HDF5 cannot copy them ({error})"]
 
 
 def _create(file: Any, name: str, values: NDArray[Any]) -> Any:
@@ -116,7 +144,7 @@ def _tables(series: Sequence[Series]) -> dict[tuple[str, ...], Columns]:
             "decoder": _texts([point.decoder for point in points]),
             "depth": _integers([point.depth for point in points]),
             "channel": _texts([point.channel.name for point in points]),
-            **{n: np.array([p.get(n, math.nan) for p in parameters]) for n in PARAMETERS},
+            **{n: np.array([p.get(n, math.nan) for p in parameters]) for n in all_parameters()},
             "x0": np.array([experiment.window.x0 for experiment in experiments]),
             "jitter": np.array([experiment.window.jitter for experiment in experiments]),
         },
@@ -139,8 +167,10 @@ def _integers(values: list[int]) -> NDArray[np.int64]:
 
 def _texts(values: list[str]) -> NDArray[np.bytes_]:
     """Of fixed length, which alone can carry a checksum; netCDF takes a length of 1 for a char."""
+    import h5py
+
     encoded = [value.encode() for value in values]
-    return np.array(encoded, f"S{max([2, *map(len, encoded)])}")
+    return np.array(encoded, h5py.string_dtype("utf-8", max([2, *map(len, encoded)])))
 
 
 def _check_format(attributes: Any) -> None:
@@ -149,22 +179,30 @@ def _check_format(attributes: Any) -> None:
         raise InputError(
             "is not a chaosfec results file (it is another program's HDF5). Name another file."
         )
-    if (version := int(attributes["format_version"])) > FORMAT_VERSION:
+    if (version := _number(attributes["format_version"])) > FORMAT_VERSION:
         raise InputError(
             f"has format version {version}, which is newer than this chaosfec reads "
             f"({FORMAT_VERSION}). Upgrade chaosfec."
         )
 
 
+def _number(attribute: Any) -> int:
+    """netCDF saves a number as an array of one."""
+    return int(np.asarray(attribute).item())
+
+
 def _names(file: Any) -> list[str]:
     """A channel parameter may be absent, since a file can be older than a channel."""
     names = [name for columns in _tables([]).values() for name in columns]
-    return [name for name in names if name not in PARAMETERS or name in file]
+    return [name for name in names if name not in all_parameters() or name in file]
 
 
 def _read(dataset: Any) -> NDArray[Any]:
     check_run_count(dataset.size // (MAX_LENGTH * MAX_REDUNDANCY if dataset.ndim > 1 else 1))
-    return np.asarray(dataset[()])
+    values = np.asarray(dataset[()])
+    if values.dtype == "S1" and values.ndim == 2:  # xarray's other way to save strings
+        return values.view(f"S{values.shape[1]}")[:, 0]
+    return values
 
 
 def _series(columns: Columns) -> list[Series]:
@@ -172,6 +210,10 @@ def _series(columns: Columns) -> list[Series]:
         Origin(*(text.decode() for text in row))
         for row in zip(*(columns[name] for name in Origin._fields), strict=True)
     )
+    if any(
+        columns[name].dtype.kind not in "iu" for name in ("point", "seed", "blocks", *SUM_NAMES)
+    ):
+        raise ValueError("its counts are not integers")
     runs = np.zeros(len(columns["point"]), RUN)
     for name in ("seed", "seconds", "origin"):
         runs[name] = columns[name]
@@ -208,7 +250,7 @@ def _experiment(columns: Columns, codes: list[Code], index: int, blocks: int) ->
         raise ValueError(f"the channel {name!r} is unknown; a newer chaosfec may know it")
     if min(index, columns["code"][index]) < 0:
         raise ValueError("an index is negative")
-    channel = CHANNELS[name](*(columns[field.name][index] for field in fields(CHANNELS[name])))
+    channel = CHANNELS[name](*(columns[each][index] for each in CHANNELS[name].described()))
     decoder, depth = columns["decoder"][index].decode(), columns["depth"][index]
     point = Point(codes[columns["code"][index]], decoder, depth, channel)
     return Experiment(point, blocks, Window(columns["x0"][index], columns["jitter"][index]))

@@ -5,6 +5,7 @@ the count's variance over the binomial variance, and the interval is Clopper and
 count divided by it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from ..common.arrays import Floats
 from ..common.checks import real_number
-from ..experiments.grid import MAX_POINTS
-from ..experiments.point import Experiment
-from ..experiments.rates import RATES
+from ..decoding import corrects_up_to
+from ..experiments.point import MAX_POINTS, Experiment
+from ..experiments.rates import RATES, Rate
 
 DEFAULT_CONFIDENCE = 0.95
 _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data
@@ -23,7 +24,7 @@ _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Each is indexed [..., rate]."""
+    """Each is indexed [row, rate]."""
 
     value: Floats
     low: Floats
@@ -34,30 +35,48 @@ def checked_confidence(confidence: float) -> float:
     return real_number("confidence", confidence, 0, 1, "()")
 
 
-def estimate(experiment: Experiment, runs: ArrayLike, sums: Floats, confidence: float) -> Estimates:
-    """From sums[..., sum], each pooled over a number runs[...] of the experiment's runs."""
-    runs = np.asarray(runs, np.float64)[..., None]
-    counts, squares = sums[..., : len(RATES)], sums[..., len(RATES) :]
-    per_block, layout = experiment.trials / experiment.blocks, experiment.layout
-    trials = runs * experiment.trials
+def estimate(
+    experiments: Sequence[Experiment],
+    runs: ArrayLike,
+    sums: Floats,
+    confidence: float,
+    rates: Sequence[Rate] = RATES,
+) -> Estimates:
+    """From sums[row, sum], pooled over runs[row] runs of experiments[row].
+
+    One experiment, or one number of runs, may stand for every row.
+    """
+    chosen = np.array([RATES.index(rate) for rate in rates])
+    counts, squares = sums[:, chosen], sums[:, len(RATES) + chosen]
+    runs = np.asarray(runs, np.float64).reshape(-1, 1)
+    blocks, squared_blocks, trajectories, least_effect = np.array(
+        [
+            (e.blocks, e.layout.squared_blocks, e.layout.trajectories, _least_effect(e))
+            for e in experiments
+        ],
+        np.float64,
+    ).T[:, :, None]
+    run_trials = np.array([experiment.trials for experiment in experiments])[:, chosen]
+    trials, trajectories = runs * run_trials, runs * trajectories
     value = counts / trials
 
-    trajectories = runs * layout.trajectories
-    scatter = np.maximum(squares - (value * per_block) ** 2 * runs * layout.squared_blocks, 0)
+    scatter = np.maximum(squares - (value * (run_trials / blocks)) ** 2 * runs * squared_blocks, 0)
     scatter *= trajectories / np.maximum(trajectories - 1, 1)
     binomial = counts * (1 - value) * (trajectories > 1)
     # With few errors their scatter says little, and the model's clusters dominate the mean.
-    cluster = cluster_sizes(experiment)
+    cluster = np.array([cluster_sizes(experiment) for experiment in experiments])[:, chosen]
     prior = _PRIOR_CLUSTERS * cluster
-    effect = (scatter + prior * cluster) / (binomial + prior)
-    if experiment.point.channel.model.correlation >= 0:
-        effect = np.maximum(effect, 1)
+    effect = np.maximum((scatter + prior * cluster) / (binomial + prior), least_effect)
     # The scatter of a few trajectories is itself uncertain: widen as Student's t does, though not
     # past the model's figure.
     effect = np.maximum(effect, np.minimum(effect * _student(trajectories, confidence), cluster))
 
     low, high = clopper_pearson(counts / effect, trials / effect, confidence)
     return Estimates(value, np.minimum(low, value), np.maximum(high, value))
+
+
+def _least_effect(experiment: Experiment) -> float:
+    return float(experiment.point.channel.model.correlation >= 0)
 
 
 def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -77,7 +96,7 @@ def cluster_sizes(experiment: Experiment) -> Floats:
 
     point, layout = experiment.point, experiment.layout
     code, model = point.code, point.channel.model
-    worst, best = model.error.max(), model.error.min()
+    worst, best = max(errors := model.error.tolist()), min(errors)
     # The bits that a state lasts, as seen from one of them, within one trajectory.
     memory = abs(model.correlation)
     longest = layout.most_frames * layout.frame_bits
@@ -85,7 +104,7 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     bits = 1 + (span - 1) * (worst - best)
 
     touched = min(span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth)
-    radius = (code.distance - 1) // 2 if point.decoder in ("bounded", "complete") else 0
+    radius = corrects_up_to(code, "bounded" if point.decoder == "complete" else point.decoder) or 0
     failing = bdtrc(radius, code.length, worst) if worst < 0.5 else 1.0
     blocks = 1 + (touched - 1) * failing
     # A failed block keeps the channel's errors, and may gain up to a codeword's worth.

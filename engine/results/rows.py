@@ -1,63 +1,87 @@
 """Turns runs into rows: counts, estimates, intervals and exact values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..common.arrays import Floats, Integers
-from ..exact import exact_columns, exact_rates
+from ..exact import exact_rate
 from ..experiments.point import Row
-from ..experiments.rates import RATES
-from .intervals import estimate
+from ..experiments.rates import RATES, Rate
+from .intervals import Estimates, estimate
 from .series import Series
 
 # Among the 600,000 rates of the largest grid, fewer than one sweep in a thousand warns by chance.
 _IMPLAUSIBLE = 1 - 1e-9
 _ROWS_AT_ONCE = 4096
 
-
-def pooled_row(series: Series, confidence: float) -> Row:
-    counts = series.sums[:, : len(RATES)].sum(axis=0, keepdims=True)
-    return next(_rows(series, [{}], len(series), counts, series.totals[None], confidence))
+Figures = list[list[float]]  # for each rate: the estimate, and the ends of its interval
 
 
-def seed_rows(series: Series, confidence: float) -> Iterator[Row]:
+def pooled_rows(
+    series: Sequence[Series], confidence: float, rates: Sequence[Rate]
+) -> Iterator[Row]:
+    for part, figures in zip(series, _pooled_figures(series, confidence, rates), strict=True):
+        counts = part.sums[:, : len(RATES)].sum(axis=0).tolist()
+        yield (
+            part.experiment.point.row()
+            | _work(part, len(part))
+            | _cells(part, counts, figures, rates)
+        )
+
+
+def seed_rows(series: Series, confidence: float, rates: Sequence[Rate]) -> Iterator[Row]:
+    point, work = series.experiment.point.row(), _work(series, 1)
     for start in range(0, len(series), _ROWS_AT_ONCE):
         runs = series.runs[start : start + _ROWS_AT_ONCE]
-        labels: list[Row] = [{"seed": seed} for seed in runs["seed"].tolist()]
-        yield from _rows(series, labels, 1, runs["sums"], runs["sums"].astype(float), confidence)
+        found = estimate([series.experiment], 1, runs["sums"].astype(float), confidence, rates)
+        for seed, counts, figures in zip(
+            runs["seed"].tolist(), runs["sums"].tolist(), _figures(found), strict=True
+        ):
+            yield point | {"seed": seed} | work | _cells(series, counts, figures, rates)
 
 
-def implausible_rates(series: Series) -> list[str]:
-    """The rates whose exact value lies further from the estimate than chance explains."""
-    bounds = estimate(series.experiment, len(series), series.totals, _IMPLAUSIBLE)
-    exact = exact_rates(series.experiment.point)
-    return [
-        rate.name
-        for rate, value, low, high in zip(RATES, exact, bounds.low, bounds.high, strict=True)
-        if value is not None and not low * (1 - 1e-12) <= value <= high * (1 + 1e-12)
-    ]
+def implausible_rates(series: Sequence[Series], rates: Sequence[Rate]) -> Iterator[list[str]]:
+    """For each series, the rates whose exact value is further off than chance explains."""
+    for part, figures in zip(series, _pooled_figures(series, _IMPLAUSIBLE, rates), strict=True):
+        yield [
+            rate.name
+            for rate, (_, low, high) in zip(rates, figures, strict=True)
+            if (value := exact_rate(part.experiment.point, rate.name)) is not None
+            and not low * (1 - 1e-12) <= value <= high * (1 + 1e-12)
+        ]
 
 
-def _rows(
-    series: Series, labels: list[Row], runs: int, counts: Integers, sums: Floats, confidence: float
-) -> Iterator[Row]:
+def _pooled_figures(
+    series: Sequence[Series], confidence: float, rates: Sequence[Rate]
+) -> Iterator[Figures]:
+    for start in range(0, len(series), _ROWS_AT_ONCE):
+        parts = series[start : start + _ROWS_AT_ONCE]
+        experiments, runs = [part.experiment for part in parts], [len(part) for part in parts]
+        totals = np.array([part.totals for part in parts])
+        yield from _figures(estimate(experiments, runs, totals, confidence, rates))
+
+
+def _figures(found: Estimates) -> list[Figures]:
+    figures: list[Figures] = np.stack([found.value, found.low, found.high], axis=-1).tolist()
+    return figures
+
+
+def _work(series: Series, runs: int) -> Row:
     experiment = series.experiment
-    point, exact = experiment.point.row(), exact_columns(experiment.point)
-    work = {
+    return {
         "seeds": runs,
         "blocks": runs * experiment.blocks,
         "run_blocks": experiment.blocks,
         "x0": experiment.window.x0,
         "jitter": experiment.window.jitter,
     }
-    found = estimate(experiment, runs, sums, confidence)
-    figures = np.stack([found.value, found.low, found.high], axis=-1).tolist()
-    for label, row_counts, row_figures in zip(labels, counts.tolist(), figures, strict=True):
-        row = {**point, **label, **work}
-        for rate, count, (value, low, high) in zip(RATES, row_counts, row_figures, strict=False):
-            name = rate.name
-            row[rate.counter], row[name] = count, value
-            row[f"{name}_low"], row[f"{name}_high"] = low, high
-            row[f"{name}_exact"] = exact[f"{name}_exact"]
-        yield row
+
+
+def _cells(series: Series, counts: list[int], figures: Figures, rates: Sequence[Rate]) -> Row:
+    row: Row = {}
+    for rate, (value, low, high) in zip(rates, figures, strict=True):
+        name = rate.name
+        row[rate.counter], row[name] = counts[RATES.index(rate)], value
+        row[f"{name}_low"], row[f"{name}_high"] = low, high
+        row[f"{name}_exact"] = exact_rate(series.experiment.point, name)
+    return row

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..codes.names import named_apart
 from ..common.arrays import Floats, Integers
 from ..common.errors import InputError
 from ..experiments.point import Experiment
@@ -105,3 +106,22 @@ def check_run_count(runs: int) -> None:
             f"That makes {runs:,} runs, past the limit of {MAX_RUNS:,} in one file. "
             "Use fewer seeds with more blocks each, fewer points, or several files."
         )
+
+
+def with_names_apart(series: Sequence[Series], stored: Iterable[Series] = ()) -> list[Series]:
+    experiments = experiments_named_apart([part.experiment for part in series], stored)
+    return [replace(part, experiment=e) for part, e in zip(series, experiments, strict=True)]
+
+
+def experiments_named_apart(
+    experiments: Sequence[Experiment], stored: Iterable[Series]
+) -> list[Experiment]:
+    """So that no code has the name of another, among them or in `stored`."""
+    known = [part.experiment.point.code for part in stored]
+    codes = named_apart([experiment.point.code for experiment in experiments], known)
+    return [
+        each
+        if code.name == each.point.code.name
+        else replace(each, point=replace(each.point, code=code))
+        for each, code in zip(experiments, codes, strict=True)
+    ]

@@ -1,6 +1,7 @@
 """Reads and writes results files, so that a crash or a second writer never damages one."""
 
 import os
+import shlex
 import shutil
 import tempfile
 import time
@@ -9,10 +10,19 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..common.errors import ChaosfecError, InputError
+from ..common.notices import notices
+from ..common.user_files import PathLike
 from . import hdf5
-from .series import Series, by_experiment
+from .additions import refusal
+from .series import Series, by_experiment, with_names_apart
 
-PathLike = str | os.PathLike[str]
+_OTHER_FORMATS = {".csv": "csv", ".tsv": "csv", ".xls": "csv", ".xlsx": "csv", ".json": "json"}
+_OTHER_FORMATS |= {".txt": "table", ".md": "table"}
+_FIGURES = (".png", ".svg", ".pdf")
+
+
+def resolved(path: PathLike) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))
 
 
 def read(path: PathLike) -> tuple[list[Series], int]:
@@ -23,7 +33,8 @@ def read(path: PathLike) -> tuple[list[Series], int]:
             kind = "a folder" if path.is_dir() else "a device or pipe"
             raise InputError(f"is {kind}, not a results file. Name a file such as results.h5.")
         with path.open("rb") as source:
-            return hdf5.decode(source)
+            series, stream_version = hdf5.decode(source)
+        return with_names_apart(series), stream_version
     except OSError as error:
         raise InputError(f"Cannot read {path} ({error.strerror}). Check the path.") from None
     except InputError as error:
@@ -35,20 +46,23 @@ class Store:
 
     def __init__(self, path: Path, name: str, series: list[Series], stream_version: int) -> None:
         self.name, self.series = name, series
-        self._path, self._stream_version = path, stream_version
+        self.path, self._stream_version = path, stream_version
 
-    def write(self, series: Sequence[Series]) -> None:
-        """Replaces the file's runs by these, which must include the ones it had."""
-        image = hdf5.encode(by_experiment(series), self._stream_version)
-        temporary = _beside(self._path, "tmp")
+    def write(self, series: Sequence[Series], sources: Sequence[Path] = ()) -> None:
+        """Replaces the file's runs by these, which must include the ones it had.
+
+        What users added to it stays, and is joined by what they added to the files `sources`.
+        """
+        temporary = _beside(self.path, "tmp")
         try:
+            image = self.image(by_experiment(series), sources)
             with temporary.open("xb") as file:
                 file.write(image)
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(OSError):  # a new file, or a file system without modes
-                shutil.copymode(self._path, temporary)
-            _replace(temporary, self._path)
+                shutil.copymode(self.path, temporary)
+            _replace(temporary, self.path)
         except OSError as error:
             raise ChaosfecError(
                 f"Cannot save {self.name} ({error.strerror}). Its last good version, if any, is "
@@ -57,6 +71,16 @@ class Store:
         finally:
             with suppress(OSError):
                 temporary.unlink()
+
+    def image(self, series: Sequence[Series], sources: Sequence[Path] = ()) -> memoryview:
+        earlier = list(dict.fromkeys([self.path, *sources]))
+        image, obstacles = hdf5.encode(series, self._stream_version, earlier)
+        if own := obstacles.pop(self.path, None):
+            raise InputError(f"{self.name} {refusal(own)}")
+        for path, reasons in obstacles.items():
+            for reason in reasons:
+                notices.warning("An addition to %s is left there, since %s.", path.name, reason)
+        return image
 
 
 @contextmanager
@@ -67,7 +91,7 @@ def locked(path: PathLike, stream_version: int) -> Iterator[Store]:
     """
     from filelock import FileLock, Timeout
 
-    name, real = os.fspath(path), Path(os.path.realpath(os.path.expanduser(path)))
+    name, real = os.fspath(path), resolved(path)
     if os.path.exists(real) and not os.path.isfile(real):
         read(name or ".")  # says what it is instead
     if not os.path.isdir(real.parent) or name.endswith(("/", os.sep)):
@@ -85,7 +109,11 @@ def locked(path: PathLike, stream_version: int) -> Iterator[Store]:
     except OSError as error:
         raise _unwritable(name, error.strerror) from None
     try:
-        yield Store(real, name, _existing(real, name, stream_version), stream_version)
+        store = Store(real, name, _existing(real, name, stream_version), stream_version)
+        if real.exists():
+            store.image([])  # refuses now what could not be kept later
+        _say_if_misnamed(name)
+        yield store
     finally:
         with suppress(OSError):
             _beside(real, "lock").unlink()  # while it is held, so that no one else holds it
@@ -109,6 +137,22 @@ def _existing(path: Path, name: str, stream_version: int) -> list[Series]:
             f"version {stream_version}. Use another file."
         )
     return series
+
+
+def _say_if_misnamed(name: str) -> None:
+    path = Path(name)
+    if form := _OTHER_FORMATS.get(path.suffix.lower()):
+        other = path.with_name(f"{path.stem}-rows.{'txt' if form == 'table' else form}")
+        command = f"show {shlex.quote(name)} --format {form} > {shlex.quote(str(other))}"
+    elif path.suffix.lower() in _FIGURES:
+        form, other = "a figure", path.with_stem(f"{path.stem}-plot")
+        command = f"plot {shlex.quote(name)} --out {shlex.quote(str(other))}"
+    else:
+        return
+    wanted = {"csv": "CSV", "json": "JSON", "table": "text"}.get(form, form)
+    notices.warning(
+        "%s is written as HDF5, whatever its name. For %s, run: chaosfec %s", name, wanted, command
+    )
 
 
 def _unwritable(name: str, cause: str | None) -> InputError:

@@ -1,17 +1,16 @@
 """Sweeps: from a grid to results."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from ..backends.selection import Hardware
-from ..channels import Channel
-from ..codes import DEFAULT_CODE, CodeLike
+from ..codes import DEFAULT_CODE
 from ..common.checks import real_number
 from ..common.errors import InputError
-from ..decoding import DEFAULT_DECODER
-from ..experiments.grid import point_grid
+from ..common.user_files import PathLike
+from ..experiments.grid import Channels, Codes, Depths, Names, point_grid
 from ..experiments.point import Experiment
 from ..results import Results, store
 from ..results.intervals import DEFAULT_CONFIDENCE
@@ -30,10 +29,10 @@ DEFAULT_SEEDS = 32
 
 def sweep(
     *,
-    codes: Iterable[CodeLike] | CodeLike = DEFAULT_CODE,
-    decoders: Iterable[str] | str = DEFAULT_DECODER,
-    depths: Iterable[int] | int = 1,
-    channels: Iterable[Channel] | Channel | None = None,
+    codes: Codes = DEFAULT_CODE,
+    decoders: Names | None = None,
+    depths: Depths = 1,
+    channels: Channels | None = None,
     blocks: int = DEFAULT_BLOCKS,
     seeds: int = DEFAULT_SEEDS,
     first_seed: int = 0,
@@ -41,6 +40,7 @@ def sweep(
     jitter: float = 1.0,
     min_errors: int | None = None,
     precision: float | None = None,
+    stop_on: str | None = None,
     max_seeds: int | None = None,
     time_limit: float | None = None,
     confidence: float = DEFAULT_CONFIDENCE,
@@ -49,30 +49,33 @@ def sweep(
     threads: int | None = None,
     devices: Sequence[int] | None = None,
     scheduler: Any = None,
-    out: store.PathLike | None = None,
+    out: PathLike | None = None,
     progress: Progress | None = None,
+    **parameters: Any,
 ) -> Results:
     """Simulates every combination of codes, decoders, depths and channels, a run per seed.
 
     The arguments are the options of `chaosfec sweep`; with none, this is the study's grid.
+    A channel is an object, or a name whose `parameters`, such as `p` and `p2`, may be lists.
     `time_limit` is in seconds, and `scheduler` is a Dask address or Client. With `out`, runs are
     saved there as they finish, and those already there are not repeated. `progress` is called
     often with the channel bits done and planned.
 
-    >>> import chaosfec
-    >>> results = sweep(channels=[chaosfec.Pwl(p=0.1, p2=0.2)], blocks=10**4, seeds=4)
+    >>> results = sweep(channels="pwl", p=0.1, p2=0.2, blocks=10**4, seeds=4)
     >>> row = results.rows()[0]
     >>> row["blocks"], row["bler_low"] < row["bler_exact"] < row["bler_high"]
     (40000, True)
     """
-    rule = StopRule.checked(first_seed, seeds, max_seeds, min_errors, precision, confidence)
+    rule = StopRule.checked(
+        first_seed, seeds, max_seeds, min_errors, precision, stop_on, confidence
+    )
     window, hardware = Window(x0, jitter), Hardware(backend, gpu, threads, devices)
     limit = math.inf if time_limit is None else real_number("time_limit", time_limit, 0, 1e9, "(]")
     if scheduler is not None and (threads is not None or devices is not None):
         raise InputError(
             "threads and devices do not apply on a cluster. Set them when you start its workers."
         )
-    points = point_grid(codes, decoders, depths, channels)
+    points = point_grid(codes, decoders, depths, channels, **parameters)
     experiments = [Experiment(point, blocks, window) for point in points]
     for experiment in experiments:
         experiment.check_simulable()

@@ -10,7 +10,7 @@ from ..common.errors import ChaosfecError, InputError
 from ..common.notices import notices
 from ..experiments.point import Experiment
 from ..results.collection import Results, listing
-from ..results.series import Series, check_run_count
+from ..results.series import Series, check_run_count, experiments_named_apart
 from ..results.store import Store
 from .driver import drive
 from .plan import Plan
@@ -34,8 +34,9 @@ class SweepError(ChaosfecError):
 
 class Campaign:
     def __init__(self, experiments: list[Experiment], rule: StopRule, store: Store | None) -> None:
-        self._experiments, self._rule, self._store = experiments, rule, store
         stored = store.series if store else []
+        experiments = experiments_named_apart(experiments, stored)
+        self._experiments, self._rule, self._store = experiments, rule, store
         self._check_room(stored)
         self._plan = Plan(experiments, stored, rule)
         self._saved_runs = 0
@@ -138,7 +139,14 @@ class Campaign:
         series = [part for part in series if len(part)]
         if self._store and series:
             summary += f"; results in {self._store.name}"
-        return Results(series, confidence=self._rule.confidence, summary=f"{summary}.", _caps=caps)
+        files = [self._store.path] if self._store else []
+        return Results(
+            series,
+            confidence=self._rule.confidence,
+            summary=f"{summary}.",
+            _caps=caps,
+            _files=files,
+        )
 
 
 def bits_text(bits: float) -> str:

@@ -8,7 +8,7 @@ from ..common.checks import real_number, whole_number
 from ..common.errors import InputError
 from ..exact import exact_rate
 from ..experiments.point import MAX_SEED, Experiment
-from ..experiments.rates import BLER
+from ..experiments.rates import RATES, Rate, rate_named
 from ..results.intervals import checked_confidence, estimate
 from ..results.series import MAX_RUNS, Series
 
@@ -27,6 +27,7 @@ class StopRule:
     max_seeds: int
     min_errors: int | None
     precision: float | None
+    rate: Rate  # the one that those two look at
     confidence: float
 
     @classmethod
@@ -37,6 +38,7 @@ class StopRule:
         max_seeds: int | None,
         min_errors: int | None,
         precision: float | None,
+        stop_on: str | None,
         confidence: float,
     ) -> "StopRule":
         seeds = whole_number("seeds", seeds, 1, MAX_RUNS)
@@ -52,10 +54,15 @@ class StopRule:
                 "Raise the one or lower the other."
             )
         if min_errors is None and precision is None:
+            if stop_on is not None:
+                raise InputError(
+                    "--stop-on names the rate of a stop rule, but there is none. Add --min-errors "
+                    "100 or --precision 0.1."
+                )
             max_seeds = seeds
         first_seed = whole_number("first_seed", first_seed, 0, MAX_SEED - max_seeds)
-        confidence = checked_confidence(confidence)
-        return cls(first_seed, seeds, max_seeds, min_errors, precision, confidence)
+        rate, confidence = rate_named(stop_on or "bler"), checked_confidence(confidence)
+        return cls(first_seed, seeds, max_seeds, min_errors, precision, rate, confidence)
 
     @property
     def has_target(self) -> bool:
@@ -65,11 +72,13 @@ class StopRule:
         """After a whole stage: as many as it has if the target is met, or else more."""
         totals, growth = done.totals, 0.0
         if self.min_errors is not None:
-            growth = self.min_errors / max(totals[BLER], 0.5)
+            growth = self.min_errors / max(totals[RATES.index(self.rate)], 0.5)
         if self.precision is not None:
-            found = estimate(done.experiment, len(done), totals, self.confidence)
-            half_width = (found.high[BLER] - found.low[BLER]) / 2
-            allowed = self.precision * found.value[BLER]
+            found = estimate(
+                [done.experiment], len(done), totals[None], self.confidence, [self.rate]
+            )
+            half_width = (found.high - found.low).item() / 2
+            allowed = self.precision * found.value.item()
             growth = max(growth, (half_width / allowed) ** 2 if allowed else math.inf)
         if growth <= 1:
             return len(done)
@@ -77,11 +86,11 @@ class StopRule:
         return math.ceil(len(done) * min(max(growth, 1.03), 2))
 
     def out_of_reach(self, experiment: Experiment) -> bool:
-        """Whether theory expects too few block errors from the most seeds allowed."""
-        if not self.has_target or (bler := exact_rate(experiment.point, "bler")) is None:
+        """Whether theory expects too few errors from the most seeds allowed."""
+        if not self.has_target or (exact := exact_rate(experiment.point, self.rate.name)) is None:
             return False
         needed: float = self.min_errors or 0
         if self.precision is not None:
             z = NormalDist().inv_cdf((1 - self.confidence) / 2)
-            needed = max(needed, (1 - bler) * (z / self.precision) ** 2)
-        return bler * experiment.blocks * self.max_seeds < needed
+            needed = max(needed, (1 - exact) * (z / self.precision) ** 2)
+        return bool(exact * experiment.trials[RATES.index(self.rate)] * self.max_seeds < needed)

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.user_files import PathLike
 from ..experiments.grid import channel_grid
 from ..experiments.point import Row
 from ..plots.style import save_figure
 from ..reports.csv_json import write_csv
-from ..results.store import PathLike
 from ..running import sweep
 from .comparison import Comparison
 from .figures import figure_1, figure_2

@@ -5,7 +5,6 @@ from functools import cached_property
 
 from ..channels import Channel, Pwl, Tent
 from ..codes import DEFAULT_CODE, code
-from ..decoding import DEFAULT_DECODER
 from ..exact import exact_rate
 from ..experiments.point import Point, Row
 from .published import Printed, printed_figures
@@ -25,7 +24,7 @@ def channel_name(p2: float | None) -> str:
 
 
 def exact(channel: Channel, rate: str) -> float:
-    value = exact_rate(Point(_HAMMING, DEFAULT_DECODER, 1, channel), rate)
+    value = exact_rate(Point(_HAMMING, "bounded", 1, channel), rate)
     assert value is not None  # Hamming(7,4) is far within the limits
     return value
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ..codes import DEFAULT_CODE, code
-from ..decoding import DEFAULT_DECODER, syndrome_table
+from ..decoding import syndrome_table
 from ..reports.codewords import codeword_rows, syndrome_rows
 from .comparison import STUDY_RATES, Comparison, exact
 from .conclusions import conclusions
@@ -41,7 +41,7 @@ def report(comparison: Comparison) -> str:
         "b7 = b2 + b3 + b4, which does not give its results.",
         _table(["message", "codeword"], codeword_rows(hamming)),
         "## Table 2. Syndromes and corrections",
-        _table(["syndrome", "correction"], syndrome_rows(syndrome_table(hamming, DEFAULT_DECODER))),
+        _table(["syndrome", "correction"], syndrome_rows(syndrome_table(hamming, "bounded"))),
     ]
     for number, caption in _CAPTIONS.items():
         figures = [figure for figure in comparison.printed if figure.table == number]

@@ -8,12 +8,20 @@ import re
 
 import numpy as np
 
-from ..common.arrays import Bits
-from .gf2 import rank
-from .linear import MAX_LENGTH
-from .matrix_text import Row
+from ...common.arrays import Bits
+from ..gf2 import rank
+from ..linear import MAX_LENGTH
+from .dense import holds_only_bits, sizes_in
+from .rows import Row
 
 _MAX_SIDE = 4 * MAX_LENGTH
+
+
+def is_alist(rows: list[Row]) -> bool:
+    """It starts with two lines of two numbers. After a dense matrix's sizes, only bits follow."""
+    if len(rows) < 2 or not sizes_in(rows) or len(rows[1].values) != 2:
+        return False
+    return not all(map(holds_only_bits, rows[1:]))
 
 
 def read_alist(rows: list[Row]) -> Bits:
@@ -33,7 +41,7 @@ def read_alist(rows: list[Row]) -> Bits:
         raise header.error(
             f"read as an alist of {sizes[0]} by {sizes[1]}, this needs degree lines of those "
             f"lengths, or else one list per column, but {len(body)} other lines follow. "
-            "Is the file cut short, or a dense matrix with a value other than 0 and 1?"
+            "Is the file cut short?"
         )
     largest = [int(matrix.sum(axis=axis).max()) for axis in (0, 1)]
     if sorted(_numbers(limits)) != sorted(largest):

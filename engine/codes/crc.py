@@ -1,0 +1,112 @@
+"""Codes that are given by a polynomial: `cyclic:N,POLY` and `crcW:K,POLY`."""
+
+import re
+
+from ..common.errors import InputError
+from . import families
+from .gf2 import polynomial_text, powers_of_x
+from .linear import MAX_LENGTH, MAX_REDUNDANCY, Code, built_in, check_size, with_doubts
+
+# Whole polynomials of CRCs in wide use. They only decide which notices are given.
+_WELL_KNOWN = (
+    *(0xB, 0x13, 0x25, 0x29, 0x35, 0x43, 0x89, 0x107, 0x11D, 0x12F, 0x131, 0x19B, 0x1D5, 0x633),
+    *(0xB85, 0x180F, 0xC599, 0x11021, 0x13D65, 0x18005, 0x18BB7),
+    *(0x100065B, 0x15D6DCB, 0x1800063, 0x1864CFB, 0x1B2B117, 0x1FFF409),
+    *(0x104C11DB7, 0x11EDC6F41, 0x142F0E1EBA9EA3693),
+)
+_LITERAL = re.compile(r"0x[0-9a-f]{1,70}|0o[0-7]{1,90}|0b[01]{1,270}")
+_TERM = re.compile(r"1|[xd](?:(?:\^|\*\*)?([0-9]{1,3}))?")
+
+
+def read_polynomial(text: str) -> int | None:
+    """From hexadecimal, octal, binary or powers of x. A bare number could be any of them."""
+    text = text.replace(" ", "")
+    if _LITERAL.fullmatch(text):
+        return int(text, 0)
+    terms = [_TERM.fullmatch(term) for term in text.split("+")]
+    powers = {0 if term[0] == "1" else int(term[1] or 1) for term in terms if term}
+    return sum(1 << power for power in powers) if len(powers) == len(terms) else None
+
+
+def cyclic(length: int, text: str, generator: int) -> Code:
+    degree = generator.bit_length() - 1
+    if degree < 1 or generator % 2 == 0 or degree >= length:
+        raise InputError(
+            f"cyclic:{length},{generator:#x} needs a polynomial with a constant term and a degree "
+            "from 1 to N - 1. Give the whole polynomial, as in cyclic:40,0x107, or write a CRC as "
+            "catalogues do, as in crc8:32,0x07."
+        )
+    code = _code(length, generator, f"cyclic:{length},{generator:#x}")
+    if meant := _as_catalogued(length, text, generator):
+        with_doubts(
+            code,
+            f"this is {polynomial_text(generator)}, with {degree} check bits. Catalogues leave a "
+            f"term out; for the CRC that they write so, use {meant}.",
+        )
+    return code
+
+
+def crc(width: int, dimension: int, text: str, value: int) -> Code:
+    """`text` is how `value` was written, with its `koopman:` if it had one."""
+    if width < 1 or dimension < 1:
+        raise InputError("A CRC needs a width and data bits of 1 or more, as in crc16:48,0x1021.")
+    check_size(dimension + width, dimension)
+    is_koopman, is_whole = text.startswith("koopman"), not _LITERAL.match(text)
+    generator = 2 * value + 1 if is_koopman else value if is_whole else value | 1 << width
+    if generator.bit_length() != width + 1 or value.bit_length() > width + 1:
+        raise InputError(
+            f"{text} has degree {max(generator, value).bit_length() - 1}, but a CRC of width "
+            f"{width} has degree {width}. Correct the width or the polynomial."
+        )
+    other = None if is_koopman or is_whole else _in_another_notation(width, value)
+    hint = f"{text} is {other[0]} of {_crc_name(dimension, other[1])}" if other else ""
+    if generator % 2 == 0:
+        raise InputError(
+            f"A CRC's polynomial has a constant term, so it is odd, and {text} is not. "
+            + (
+                f"{hint}; use that."
+                if hint
+                else "Write it highest power first, without reflection."
+            )
+        )
+    code = _code(dimension + width, generator, _crc_name(dimension, generator))
+    code.default_decoder = "detect"
+    doubt = f"this is {polynomial_text(generator)}. But {hint}, which may be what you mean."
+    return with_doubts(code, doubt) if other and generator not in _WELL_KNOWN else code
+
+
+def _code(length: int, generator: int, name: str) -> Code:
+    check_size(length, length - generator.bit_length() + 1)
+    return built_in(families.cyclic(length, generator), name)
+
+
+def _crc_name(dimension: int, generator: int) -> str:
+    width = generator.bit_length() - 1
+    return f"crc{width}:{dimension},0x{generator ^ 1 << width:0{-(-width // 4)}x}"
+
+
+def _in_another_notation(width: int, value: int) -> tuple[str, int] | None:
+    """The notation, and the well-known polynomial that it writes as this value."""
+    reflected = int(f"{value:0{width}b}"[::-1], 2) | 1 << width
+    forms = {"the reflected form": reflected, "Koopman's form": 2 * value + 1}
+    fitting = ((form, whole) for form, whole in forms.items() if whole.bit_length() == width + 1)
+    return next(((form, whole) for form, whole in fitting if whole in _WELL_KNOWN), None)
+
+
+def _as_catalogued(length: int, text: str, value: int) -> str | None:
+    """The `crc` spec that is probably meant, if any."""
+    if not text.startswith("0x") or value in _WELL_KNOWN:
+        return None
+    written = 4 * (len(text) - 2)
+    widths = [w for w in (written, 8, 16, 24, 32) if w >= value.bit_length()]
+    meant = [value | 1 << w for w in widths if value | 1 << w in _WELL_KNOWN]
+    meant += [other[1] for w in widths if (other := _in_another_notation(w, value))]
+    # Whole bytes suggest a catalogue too, unless this makes a cyclic code of just this length.
+    if written % 8 == 0 and [*powers_of_x(value, length + 1)[1:], 1].index(1) != length - 1:
+        meant.append(value | 1 << written)
+    for whole in meant:
+        width = whole.bit_length() - 1
+        if width <= MAX_REDUNDANCY and width < length <= MAX_LENGTH:
+            name = _crc_name(length - width, whole)
+            return f"{name.split(',')[0]},koopman:{text}" if whole == 2 * value + 1 else name
+    return None

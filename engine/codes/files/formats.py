@@ -1,0 +1,126 @@
+"""Tells a matrix file's format by its first bytes, and has libraries read all but plain text."""
+
+import io
+import json
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.user_files import as_text
+from ..linear import as_bits
+from .labels import Matrix, role_of_name
+from .text import read_text
+
+_MAX_UNPACKED_BYTES = 64 * 2**20
+_MAX_ENTRIES = _MAX_UNPACKED_BYTES // 8
+_FIX = "Save the matrix as text, .npy or .mat."
+
+Variables = Mapping[str, Any]
+
+
+def read_matrices(content: bytes) -> list[Matrix]:
+    for magic, (kind, reader) in _BINARY.items():
+        if content.startswith(magic):
+            return _matrices(kind, reader, content)
+    for magic, kind in _REFUSED.items():
+        if content.startswith(magic):
+            raise InputError(f"This is {kind}")
+    if (text := as_text(content)) is None:
+        raise InputError(f"This is a binary file, or text that was cut short. {_FIX}")
+    text = text.replace("\xa0", " ")
+    if text.lstrip().lower().startswith("%%matrixmarket"):
+        return _matrices("Matrix Market", _matrix_market, text.strip().encode() + b"\n")
+    if re.match(r'\s*\{\s*"[^"]*"\s*:', text):
+        return _matrices("JSON", json.loads, text.encode())
+    return read_text(text)
+
+
+def _matrices(kind: str, reader: Callable[[bytes], Variables], content: bytes) -> list[Matrix]:
+    """Numbers and text that were saved beside the matrices, such as n and k, are passed over."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            variables = reader(content)
+    except InputError:
+        raise
+    except Exception as error:  # each library's parser raises many kinds
+        raise InputError(f"This {kind} file cannot be read ({error}). {_FIX}") from None
+    return [
+        Matrix(as_bits(f"matrix {name[:20]}".strip(), _rows(value)), name, role_of_name(name))
+        for name, value in variables.items()
+        if len(variables) == 1 or _has_entries(value)
+    ]
+
+
+def _has_entries(value: Any) -> bool:
+    if hasattr(value, "dtype"):
+        return bool(value.dtype.kind in "biuf" and np.prod(value.shape) > 1)
+    return isinstance(value, list)
+
+
+def _rows(value: Any) -> Any:
+    """JSON may hold each row as a string of bits, as `chaosfec code` writes it."""
+    if isinstance(value, list) and all(isinstance(r, str) and not r.strip("01") for r in value):
+        return [[int(bit) for bit in row] for row in value]
+    return value
+
+
+def _npy(content: bytes) -> Variables:
+    return {"": np.load(io.BytesIO(content), allow_pickle=False)}
+
+
+def _npz(content: bytes) -> Variables:
+    from scipy.sparse import load_npz
+
+    members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    if not all(member.filename.endswith(".npy") for member in members):
+        raise InputError(f"This is a zip archive, such as .xlsx, but no .npz. {_FIX}")
+    if sum(member.file_size for member in members) > _MAX_UNPACKED_BYTES:
+        raise _too_large()
+    arrays = dict(np.load(io.BytesIO(content), allow_pickle=False))
+    is_sparse = arrays.keys() >= {"format", "shape", "data"}
+    return {"": load_npz(io.BytesIO(content))} if is_sparse else arrays
+
+
+def _mat(content: bytes) -> Variables:
+    from scipy.io import loadmat, whosmat
+
+    file: Any = io.BytesIO(content)
+    listed = whosmat(file)
+    if sum(int(np.prod(shape, dtype=object)) for _, shape, _ in listed) > _MAX_ENTRIES:
+        raise _too_large()
+    plain = [name for name, _, kind in listed if kind not in ("struct", "cell", "object", "char")]
+    variables: Variables = loadmat(file, variable_names=plain)
+    return {name: variables[name] for name in plain}
+
+
+def _matrix_market(content: bytes) -> Variables:
+    from scipy.io import mminfo, mmread
+
+    rows, columns, entries, *_ = mminfo(io.BytesIO(content))
+    if max(rows * columns, entries) > _MAX_ENTRIES:
+        raise _too_large()
+    return {"": mmread(io.BytesIO(content))}
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"It unpacks to more than the limit of {_MAX_UNPACKED_BYTES // 2**20} MiB. "
+        "Save the matrix in a file of its own."
+    )
+
+
+_BINARY = {
+    b"\x93NUMPY": (".npy", _npy),
+    b"PK\x03\x04": (".npz or zip archive", _npz),
+    b"MATLAB 5.0 MAT": (".mat", _mat),
+}
+_REFUSED = {
+    b"MATLAB 7.3 MAT": "a .mat file of version 7.3. Save it with -v7.",
+    b"\x89HDF": f"an HDF5 file. {_FIX}",
+    b"\x1f\x8b": "a gzip archive. Unpack it first.",
+}

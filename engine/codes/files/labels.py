@@ -1,0 +1,59 @@
+"""What a label says that a matrix is."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Bits
+
+GENERATOR, PARITY_CHECK = "generator", "parity-check"
+
+_SUFFIX = r"(s|sys|mat|matrix)?[0-9]*"
+_NAMES = {
+    GENERATOR: re.compile(rf"(g|gen|generator){_SUFFIX}", re.IGNORECASE),
+    PARITY_CHECK: re.compile(rf"(h|pcm|par|parity(check)?|check){_SUFFIX}", re.IGNORECASE),
+}
+_PHRASES = {
+    GENERATOR: re.compile(r"(?i:generat(or|ing|rice)[\s_-]*matri|matrice g.n.ratrice)|\bG\b(?!\()"),
+    PARITY_CHECK: re.compile(r"(?i:parity[\s_-]*check|(check|pr.f|kontroll)[\s_-]*matri)|\bH\b"),
+}
+# A variable that is declared, or that stands alone: `static int G[4][7]`, Octave's `name: g`.
+_DECLARED = re.compile(r"(?:name: )?([\w.]+)\s*:?=?|.*?(\w+)(?:\s*\[[\w:]*\])+\s*:?=?")
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    bits: Bits
+    label: str = ""
+    role: str | None = None
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def looks_like_a_generator(self) -> bool:
+        rows, columns = np.atleast_2d(self.bits).shape
+        return rows < columns < 2 * rows and np.array_equal(self.bits[:, :rows], np.eye(rows))
+
+
+def role_of_name(name: str) -> str | None:
+    """Of a variable or a file: `G`, `genmat`, `hamming_G` and `G_sys` are generators."""
+    parts = re.split(r"[\W_]+", name)
+    roles = [role for role, form in _NAMES.items() if any(map(form.fullmatch, parts))]
+    return roles[0] if len(roles) == 1 else None
+
+
+def roles_in(text: str) -> set[str]:
+    """What a title, a comment or the left side of an assignment speaks of."""
+    text = text.strip()[-200:]
+    if (declared := _DECLARED.fullmatch(text)) and (
+        role := role_of_name(declared[1] or declared[2])
+    ):
+        return {role}
+    return {role for role, phrase in _PHRASES.items() if phrase.search(text)}
+
+
+def names_a_matrix(comment: str) -> bool:
+    """Unlike a remark such as "overall parity check", which may stand between the rows of one."""
+    is_declared = _DECLARED.fullmatch(comment[-200:]) and comment[:1] in "GHgh"
+    is_name = is_declared or "matri" in comment.lower()
+    return comment.startswith("name: ") or bool(is_name and roles_in(comment))

@@ -1,0 +1,201 @@
+"""Reads a matrix from text, as people save or paste it.
+
+    file    = title* [label] call* rows [transpose] end-of-call*
+    label   = text, then = or := or : or <-                 H =    static int G[4][7] =
+    call    = name, then (                                  np.array(    GF(
+
+Comments may stand anywhere. What fits none of this is an error, so a line that holds bits is
+either a row or the subject of a message.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from ...common.errors import InputError
+from .alist import is_alist, read_alist
+from .dense import read_dense
+from .labels import GENERATOR, Matrix, names_a_matrix, roles_in
+from .rows import split_rows
+
+# A spreadsheet's #REF! or #### is a broken cell, and must not hide its row as a comment would.
+_BROKEN_CELL = r"#(?:N/A|[A-Z/0]+[!?]|(?<!##)#+(?=\s*[,;\t]\s*[01]))"
+_CONTENT_AND_COMMENT = re.compile(rf"((?:{_BROKEN_CELL}|[^#%/]|/(?![/*]))*+)[#%/*]*(.*)")
+_LATEX = re.compile(r"\\(?:begin|end)\{\w+\*?\}(?:\{[lcr| ]+\})?|\\(?:left|right|hline)|\\[][]|\$")
+_RULE = re.compile(r"[-=_*+~:`,;\s]*|\s*```\w*")
+_HEAD = re.compile(
+    r"\s*(?:(?P<label>(?:[^\W\d]|\\)(?:[^=:<(]|\((?!\s*[\[{(])){0,200}+)(?::=|=|:|<-))?"
+    r"\s*(?P<calls>(?:[^\W\d][\w.]{0,40}\s*\(\s*(?:GF\(2\)\s*,\s*)?(?=[][{(A-Za-z]|$))*)"
+)
+_END_OF_CALL = re.compile(r"(?:,\s*(?:dtype\s*=\s*[\w.'\"]+|order\s*=\s*2)\s*)*,?\s*\)$")
+_TRANSPOSE = re.compile(r"(?<=[])])(?:\.?'|\.T|\^\{?T\}?)$")
+_PLAIN_CALL = re.compile(
+    r"(\w+\.)*(\w*(array|matrix|mat)|tensor|gf2?|logical|sparse|u?int\d*)", re.I
+)
+_VALUE = re.compile(r"(0b|\d+'b)?[01][01_]*(\.0*)?(e[-+]?0*)?|true|false|nan?|inf", re.IGNORECASE)
+
+
+class Line(NamedTuple):
+    number: int
+    content: str
+    comment: str
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+
+def read_text(text: str) -> list[Matrix]:
+    lines = [_line(number, raw) for number, raw in enumerate(text.split("\n"), start=1)]
+    start = next((i for i, line in enumerate(lines) if _opens_matrix(line.content)), None)
+    if start is None:
+        return []
+    titles, body = lines[:start], lines[start:]
+    label, calls, rest = _head(body[0].content)
+    inner, is_transposed = _unwrapped("\n".join([rest, *(x.content for x in body[1:])]), len(calls))
+    _check_one_matrix(
+        [x._replace(content=c) for x, c in zip(body, inner.split("\n"), strict=False)]
+    )
+    if not (rows := split_rows(inner, body[0].number)):
+        return []
+    if is_alist(rows):
+        bits, doubts = read_alist(rows), []
+    else:
+        header = next((line.content for line in reversed(titles) if line.content), "")
+        has_corner = bool(re.match(r'(""|\s*)[,;\t]', header))
+        bits = read_dense(rows, _declared_sizes(label), has_corner)
+        skipped = [*titles, body[0]._replace(content=re.sub(r"\[\w*\]", "", label))]
+        doubts = [*_skipped_bits(skipped, bits.shape[-1]), *_gaps(body)]
+        doubts += _header_doubts(header, bits.shape[-1])
+    doubts += [
+        f"the call {name}() was ignored." for name in calls if not _PLAIN_CALL.fullmatch(name)
+    ]
+    label, roles = _label(label, titles)
+    if len(roles) > 1:
+        doubts.append("its text speaks of both G and H. Label the matrix G = or H = to be sure.")
+    role = roles.pop() if len(roles) == 1 else None
+    return [Matrix(bits.T if is_transposed else bits, label, role, tuple(doubts))]
+
+
+def _line(number: int, raw: str) -> Line:
+    content, comment = _CONTENT_AND_COMMENT.findall(raw)[0]
+    if "*/" in comment and raw[len(content) :].startswith("/*"):
+        comment, _, more = comment.partition("*/")
+        content += more
+    content = re.sub(r"[^\S\t]+|[|&]", " ", _LATEX.sub("", content).replace("\\\\", ";")).rstrip()
+    return Line(number, "" if _RULE.fullmatch(content) else content, comment.strip())
+
+
+def _head(content: str) -> tuple[str, list[str], str]:
+    """The label, the names of the calls, and what follows them."""
+    head = _HEAD.match(content)
+    if not head or not head[0].strip():
+        return "", [], content  # with its leading tabs, which are empty cells
+    calls = re.findall(r"([\w.]+)\s*\(", re.sub(r"GF\(2\)\s*,", "", head["calls"]))
+    return (head["label"] or "").strip(), calls, content[head.end() :]
+
+
+def _words(content: str) -> list[str]:
+    return re.findall(r"[^][{}()\s,;:=\"]+", content)
+
+
+def _opens_matrix(content: str) -> bool:
+    """Mostly values, or no letters at all. A row with a slip in it must not pass for a title."""
+    label, calls, rest = _head(content)
+    words = [word.strip("'") for word in _words(rest)]
+    if not words:
+        return bool(calls or rest.strip(' \t,;:="'))
+    has_brackets = rest.lstrip().startswith(("[", "{"))
+    if not label and ("#" in rest or not re.search(r"[^\W\d_eE]", rest)):
+        return True
+    if len(words) == 1 and not has_brackets:  # unlike a size or a date: n = 11
+        digits = sum(map(words[0].count, "01"))
+        is_size = label.lower() in ("n", "k") or (
+            label and (digits < 3 or re.search("[-/.]", rest))
+        )
+        return not is_size and (2 * digits > len(words[0]) or words[0].lower().startswith("0x"))
+    values = [bool(_VALUE.fullmatch(word)) for word in words]
+    return 2 * sum(values) + values[0] > len(words)
+
+
+def _check_one_matrix(body: list[Line]) -> None:
+    for line in body[1:]:
+        label = _head(line.content)[0]
+        if label or (line.content.strip() and not _opens_matrix(line.content)):
+            raise line.error(
+                f"the text {(label or line.content).strip()[:30]!r} stands among or after the "
+                "rows. Keep one whole matrix to a file, with no row labels; put # before a remark."
+            )
+        if not line.content and names_a_matrix(line.comment):
+            raise line.error(
+                f"the comment {line.comment[:30]!r} names a second matrix. Keep one to a file."
+            )
+
+
+def _unwrapped(body: str, calls: int) -> tuple[str, bool]:
+    """The body without the ends of its calls, and whether it is to be transposed."""
+    is_transposed = False
+    while True:
+        body = body.rstrip(" \t\n;")
+        near_end = max(0, len(body) - 200)
+        if end := _TRANSPOSE.search(body, near_end):
+            is_transposed = not is_transposed
+        elif calls and (end := _END_OF_CALL.search(body, near_end)):
+            calls -= 1
+        elif calls:
+            raise InputError("a call's ( is never closed, or more follows. Keep only the matrix.")
+        else:
+            return body, is_transposed
+        body = body[: end.start()]
+
+
+def _label(assigned: str, titles: list[Line]) -> tuple[str, set[str]]:
+    """What the matrix is assigned to settles it. Failing that, all the text above it has a say."""
+    if roles := roles_in(assigned):
+        return assigned, roles
+    texts = [text.strip() for line in titles for text in (line.content, line.comment)]
+    said = {text: found for text in texts if (found := roles_in(text))}
+    label = next((text for text in said if GENERATOR in said[text]), next(iter(said), ""))
+    return label, set().union(*said.values())
+
+
+def _declared_sizes(label: str) -> list[int] | None:
+    sizes = re.search(r"\[([0-9]{1,9})\]\s*\[([0-9]{1,9})\]$", label)
+    return [int(size) for size in sizes.groups()] if sizes else None
+
+
+def _header_doubts(header: str, width: int) -> list[str]:
+    """Of column names such as b1, b2, ..."""
+    numbers = [re.fullmatch(r"[^\W\d]+([0-9]{1,3})", name) for name in _words(header)]
+    order = [int(number[1]) for number in numbers if number]
+    if len(order) < 3 or len(order) < len(numbers):
+        return []
+    if len(order) != width:
+        return [f"it has {len(order)} column names, but rows of {width} bits, which were read."]
+    is_rising = order == sorted(order) or order.count(min(order)) > 1  # d0 d1 d2 p0 p1
+    return (
+        [] if is_rising else ["its column names do not count up; the first column is sent first."]
+    )
+
+
+def _skipped_bits(titles: list[Line], width: int) -> Iterator[str]:
+    for line in titles:
+        runs = groupby(_words(line.content), lambda word: not word.strip("01"))
+        longest = max((len("".join(run)) for are_bits, run in runs if are_bits), default=0)
+        if longest >= max(width, 2):
+            raise line.error(
+                "this line holds a row's worth of bits beside other text. If they are a row, "
+                "remove the text; if not, put # before the line."
+            )
+        if longest >= 4:
+            yield f"line {line.number} holds bits, but was read as a title."
+
+
+def _gaps(body: list[Line]) -> list[str]:
+    """Rows that are evenly spaced are one matrix. Groups of rows may be two."""
+    numbers = [line.number for line in body if len(re.findall("[01]", line.content)) > 2]
+    steps = {after: after - before for before, after in pairwise(numbers)}
+    apart = [number for number, step in steps.items() if step > min(steps.values())]
+    if not apart or any("[[" in line.content for line in body):
+        return []
+    return [f"the rows from line {apart[0]} stand apart, but were read as part of one matrix."]

@@ -1,0 +1,75 @@
+"""Scales and limits for error-rate curves."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..common.arrays import Floats
+from ..experiments.columns import NAMES
+from ..experiments.point import Row
+from ..experiments.rates import Rate
+from .curves import position
+from .style import plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LOG_RATIO = 30  # values further apart than this get a logarithmic axis
+_ROOM_BELOW = 30  # how far under the lowest estimate an interval or a line may pull the axis
+
+
+def column(rows: Sequence[Row], name: str) -> Floats:
+    """With NaN for what is null or absent."""
+    return np.array([row.get(name) for row in rows], float)
+
+
+def scale_x(ax: "Axes", rows: Sequence[Row], x: str) -> bool:
+    """Sets the x axis up, and tells whether it is logarithmic."""
+    from matplotlib.ticker import MaxNLocator
+
+    values = [value for value in dict.fromkeys(position(r, x) for r in rows) if value is not None]
+    if x in NAMES:
+        names = [plain(str(value)) for value in values]
+        crowded = len(names) * max(map(len, names)) > 40
+        align = "right" if crowded else "center"
+        ax.set_xticks(range(len(names)), names, rotation=30 * crowded, ha=align)
+        ax.set_xlim(-0.5, len(values) - 0.5)
+        return False
+    numbers = np.array(values, float)
+    low, high = numbers.min(), numbers.max()
+    # Far apart, and crowded at the low end as a geometric series is.
+    is_log = bool(low > 0 and high > 15 * low and np.median(numbers) < 0.3 * high)
+    is_log |= bool(low > 0 and high > 100 * low and len(numbers) == 2)
+    if x == "depth" and is_log:
+        ax.set_xscale("log", base=2)
+        ax.xaxis.set_major_formatter("{x:g}")
+    elif x == "depth":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    elif is_log:
+        ax.set_xscale("log")
+    return is_log
+
+
+def scale_y(
+    ax: "Axes", rows: Sequence[Row], rate: Rate, earlier: tuple[float, float] | None
+) -> None:
+    """Fits the axis to the estimates, and to the limits that `earlier` drawings needed.
+
+    The interval of a single burst can reach down for many decades, and so can an exact line.
+    """
+    value, low, high, exact = (column(rows, rate.name + e) for e in ("", "_low", "_high", "_exact"))
+    drawn = np.concatenate([value, high, exact])
+    drawn = drawn[drawn > 0]
+    if not drawn.size or (drawn.max() <= _LOG_RATIO * drawn.min() and ax.get_yscale() != "log"):
+        return
+    ax.set_yscale("log", nonpositive="mask")
+    marks = np.where(value > 0, value, np.where(np.isnan(value), exact, high))
+    below = np.concatenate([low, exact, marks])
+    bottom = max(below[below > 0].min(), marks[marks > 0].min() / _ROOM_BELOW)
+    top = max(drawn.max(), ax.dataLim.y1)
+    margin = max(top / bottom, 2) ** 0.04
+    bottom, top = bottom / margin, top * margin
+    if earlier:
+        bottom, top = min(bottom, earlier[0] if earlier[0] > 0 else bottom), max(top, earlier[1])
+    ax.set_ylim(bottom, top, auto=None)

@@ -1,0 +1,104 @@
+"""Lays a figure out: one plot, or a panel for each rate and each group of curves."""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from ..common.checks import known_name
+from ..common.errors import InputError
+from ..common.notices import notices
+from . import labels
+from .curves import Curve, curves_along, swept_parameter
+from .error_rates import CurvePlot
+from .panels import FEW_CURVES, MAX_CURVES, filter_advice, panel_columns
+from .seeds import draw_convergence, draw_spread
+from .style import (
+    PANEL_INCHES,
+    PLOT_INCHES,
+    add_grid,
+    add_legend,
+    plain,
+    set_title,
+    widen_for_labels,
+)
+from .subject import Subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+KINDS = ("curves", "spread", "convergence")
+
+NewFigure = Callable[[tuple[float, float]], "Figure"]
+
+
+def draw(subject: Subject, kind: str, x: str | None, where: "Axes | NewFigure") -> "Axes":
+    kind = known_name("kind", kind, KINDS)
+    if not subject.rows:
+        raise InputError("There are no runs to plot. Run a sweep first.")
+    if len(subject.rates) > 1 and (kind != "curves" or not callable(where)):
+        cause = "Your own axes hold" if kind == "curves" else f"A {kind} plot shows"
+        raise InputError(f"{cause} one rate. Give one.")
+    if kind != "curves":
+        return _seed_plot(subject, kind, x, where)
+
+    x = known_name("x", x, labels.axis_titles(subject.rows)) if x else swept_parameter(subject.rows)
+    curves = curves_along(x, subject)
+    split = panel_columns(curves) if callable(where) else []
+    if not split and len(curves) > FEW_CURVES:
+        crowding = f"Along {x} these results make {len(curves)} curves"
+        advice = filter_advice([curve.label_row for curve in curves], FEW_CURVES)
+        if len(curves) > MAX_CURVES:
+            raise InputError(f"{crowding}, past the limit of {MAX_CURVES}. {advice}")
+        notices.warning("%s. %s", crowding, advice)
+    plot = CurvePlot(curves, x, split, subject.confidence)
+    if callable(where) and (split or len(subject.rates) > 1):
+        return _panels(subject, plot, curves, split, where)
+    ax = _axes(where)
+    plot.draw(ax, curves, subject.rates[0])
+    return _finish(ax, plot.title, plot.legend(subject.rates), where)
+
+
+def _seed_plot(subject: Subject, kind: str, x: str | None, where: "Axes | NewFigure") -> "Axes":
+    if x is not None:
+        raise InputError(f"A {kind} plot has its own x axis. Leave x out.")
+    if not subject.series:
+        raise InputError(f"A {kind} plot needs the runs. Give results, and not rows.")
+    ax = _axes(where)
+    return _finish(ax, *(draw_spread if kind == "spread" else draw_convergence)(ax, subject), where)
+
+
+def _axes(where: "Axes | NewFigure") -> "Axes":
+    ax = where(PLOT_INCHES).add_subplot() if callable(where) else where
+    add_grid(ax)
+    return ax
+
+
+def _finish(ax: "Axes", title: str, entries: Sequence[Any], where: "Axes | NewFigure") -> "Axes":
+    """In the user's axes everything stays inside. A figure of ours grows to hold a legend."""
+    set_title(ax, title)
+    add_legend(ax, entries, beside=callable(where))
+    if callable(where):
+        widen_for_labels(ax)
+    return ax
+
+
+def _panels(
+    subject: Subject, plot: CurvePlot, curves: list[Curve], split: list[str], new_figure: NewFigure
+) -> "Axes":
+    groups: dict[str, list[Curve]] = {}
+    for curve in curves:
+        groups.setdefault(labels.describe(curve.label_row, split), []).append(curve)
+    panels = list(product(subject.rates, groups))
+    across = min(len(groups) if len(groups) > 1 else len(panels), 2 if len(panels) == 4 else 3)
+    down = -(-len(panels) // across)
+    figure = new_figure((across * PANEL_INCHES[0], down * PANEL_INCHES[1] + 0.3))
+    for number, (rate, name) in enumerate(panels, start=1):
+        ax = figure.add_subplot(down, across, number)
+        add_grid(ax)
+        plot.draw(ax, groups[name], rate)
+        set_title(ax, name)
+    figure.suptitle(plain(plot.title), fontsize=11, wrap=True)
+    legend = add_legend(figure, plot.legend(subject.rates), beside=True)
+    figure.set_figwidth(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi)
+    return figure.axes[0]
