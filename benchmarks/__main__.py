@@ -7,7 +7,7 @@ import numpy as np
 
 from chaosfec.backends.cpu import available_threads, cpu_name
 
-from . import calibration, cluster, machine_code, overheads, throughput
+from . import calibration, cluster, gpu_host, machine_code, overheads, throughput
 
 PARTS = {
     "peers": throughput.backends_and_peers,
@@ -17,6 +17,7 @@ PARTS = {
     "memory": overheads.memory,
     "files": overheads.large_files,
     "dask": cluster.dask_cluster,
+    "gpu-host": gpu_host.host_cost,
     "machine-code": machine_code.report,
     "calibration": calibration.report,
 }

@@ -2,8 +2,8 @@
 // renewal and no decoding.
 #include "error_stream.h"
 
-extern "C" u64 bare_map(const Run* run, u64 steps) {
-    const Channel channel = run->channel;
+extern "C" u64 bare_map(const Setup* setup, u64 steps) {
+    const Channel channel = setup->channel;
     Real x[VECTORS][Channel::ORBITS];
     Word errors[VECTORS] = {};
     EACH_VECTOR(v) x[v][0] = fraction((lane_numbers() + u64(v * WIDTH + 1)) * 0x9E3779B97F4A7C15 >> 12);

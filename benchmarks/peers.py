@@ -8,7 +8,7 @@ import numpy as np
 
 import chaosfec
 from chaosfec.backends.compiler import find_compiler, load_library, target_flags
-from chaosfec.backends.kernel_inputs import run_rows
+from chaosfec.backends.kernel_inputs import runs_and_setups
 from chaosfec.backends.kernel_source import with_includes
 from chaosfec.backends.task import Task
 from chaosfec.experiments.point import Experiment, Point
@@ -76,10 +76,10 @@ def bare_map(channel: chaosfec.Tent | chaosfec.Pwl) -> Job:
     source = with_includes(prelude + (_HERE / "bare_map.cpp").read_text())
     library = load_library(source, [*find_compiler(), *target_flags()], lambda _: None)
     experiment = Experiment(Point(chaosfec.code(HAMMING), "bounded", 1, channel), 1)
-    run, steps = run_rows(Task.whole(experiment, np.zeros(1, np.int64))), 2**29
+    (_, setup), steps = runs_and_setups([Task.whole(experiment, np.zeros(1, np.int64))]), 2**29
 
     def job() -> float:
-        library.bare_map(ctypes.c_void_p(run.ctypes.data), ctypes.c_uint64(steps))
+        library.bare_map(ctypes.c_void_p(setup.ctypes.data), ctypes.c_uint64(steps))
         return steps
 
     return job

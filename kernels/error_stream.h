@@ -21,20 +21,20 @@ INLINE void iterate(const Channel& channel, Real (*x)[Channel::ORBITS], Word* er
 
 class ErrorStream {
 public:
-    INLINE ErrorStream(const Run& run, u64 first_trajectory) : channel(run.channel) {
+    INLINE ErrorStream(const Setup& setup, u64 seed, u64 first_trajectory) : channel(setup.channel) {
         EACH_VECTOR(v) {
             const Word trajectory = lane_numbers() + (first_trajectory + u64(v) * WIDTH);
-            Sfc64 seeded = {spread(run.key), spread(run.seed), trajectory};
+            Sfc64 seeded = {spread(setup.key), spread(seed), trajectory};
             NO_UNROLL for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next(i);
             UNROLL for (int orbit = 0; orbit < ORBITS; ++orbit) {
                 const Real uniform = fraction(seeded.next(Sfc64::WARM_UP + orbit) >> 12);
-                const Real x = run.window_start + uniform * run.window_width;
+                const Real x = setup.window_start + uniform * setup.window_width;
                 orbits[v][orbit] = at_least(x, spread(1.0)) ? x - 1.0 : x;
             }
             generators[v] = seeded;
             spare[v] = Word{};
         }
-        for (u64 step = 0; step < run.burn_in; step += 64) {
+        for (u64 step = 0; step < setup.burn_in; step += 64) {
             Word discarded[VECTORS];
             generate(discarded, [] {});
         }

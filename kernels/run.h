@@ -1,10 +1,15 @@
-// One run, or a range of its trajectories. Filled in by engine/backends/kernel_inputs.py.
+// What to simulate. Filled in by engine/backends/kernel_inputs.py.
 // `Channel` is named by the lines that engine/backends/kernel_source.py puts before this file.
 #pragma once
 #include "lanes.h"
 
+// Runs are many and differ in little, so each is just a seed and the index of its `Setup`.
 struct Run {
-    u64 seed, key;
+    u64 seed, setup;
+};
+
+struct Setup {
+    u64 key;
     u64 first, count;  // the trajectories to simulate
     u64 burn_in;       // steps thrown away, a multiple of 64
     u64 depth, trajectories, base, longer, missing;  // see engine/stream/layout.py

@@ -42,15 +42,16 @@ INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_bl
 }
 
 // Every lane loops as far as the run's longest trajectory, so no loop diverges.
-INLINE void simulate(const Run& run, const Code& code, const u64* table, u64 first_trajectory,
-                     Counts& counts) {
-    ErrorStream stream(run, first_trajectory);
+INLINE void simulate(const Setup& setup, u64 seed, const Code& code, const u64* table,
+                     u64 first_trajectory, Counts& counts) {
+    ErrorStream stream(setup, seed, first_trajectory);
     Decoder decoder(code, table, counts);
     const int length = code.length, packet_blocks = decoder.packet_blocks();
-    const int round = INTERLEAVED ? int(run.depth) : packet_blocks;
-    const int fewest = run.fewest_blocks(), most = run.most_blocks();
+    const int round = INTERLEAVED ? int(setup.depth) : packet_blocks;
+    const int fewest = setup.fewest_blocks(), most = setup.most_blocks();
     int blocks[LANES];
-    for (int lane = 0; lane < LANES; ++lane) blocks[lane] = run.blocks_in(first_trajectory + lane);
+    for (int lane = 0; lane < LANES; ++lane)
+        blocks[lane] = setup.blocks_in(first_trajectory + lane);
 
     Packet packets[INTERLEAVED ? MAX_DEPTH / Decoder::FEWEST_PACKET_BLOCKS : 1];
     auto decode = [&](const Packet& packet, int start, int held) {

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
-from stand_in import StandInCupy
+from stand_in import StandInCupy, nvrtc
 
 from chaosfec.backends import selection
 
@@ -36,8 +36,10 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def gpus(monkeypatch):
     """gpus(n) installs a stand-in for CuPy with n devices."""
 
-    def install(count=1):
-        cupy = StandInCupy(count)
+    def install(count=1, cuda=12, **options):
+        if not nvrtc.library(cuda):
+            pytest.skip(f"needs the wheel of NVRTC {cuda}")
+        cupy = StandInCupy(count, cuda=cuda, **options)
         monkeypatch.setitem(sys.modules, "cupy", cupy)
         return cupy
 

@@ -7,9 +7,11 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from click.testing import CliRunner
 
 import chaosfec
+from chaosfec.backends.kernel_source import Variant, all_variants
 from chaosfec.cli import app
 from chaosfec.experiments.rates import RATES
 from chaosfec.results.collection import series_of
@@ -18,6 +20,16 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 PROGRAM = [sys.executable, str(ROOT / "cli.py")]
 COUNTERS = [rate.counter for rate in RATES]
+ONE_OF_EACH_KIND = [
+    Variant("tent", 0, False),
+    Variant("tent", 4, True),
+    Variant("pwl", 1, False),
+    Variant("gilbert-elliott", 0, True),
+]
+VARIANTS = [
+    pytest.param(variant, marks=[pytest.mark.slow] * (variant not in ONE_OF_EACH_KIND))
+    for variant in all_variants()
+]
 
 
 def run(arguments, **options):

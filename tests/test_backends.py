@@ -1,26 +1,27 @@
 """Every backend gives the same integers, however the work is cut up."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from helpers import ROOT, run, sums
+from helpers import ONE_OF_EACH_KIND, ROOT, VARIANTS, run, sums
 
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.backends import cuda
 from chaosfec.backends.compiler import find_compiler
 from chaosfec.backends.cpu import cpu_identity
-from chaosfec.backends.kernel_source import Variant, all_variants
+from chaosfec.backends.kernel_source import Variant
 from chaosfec.backends.native import NativeBackend
 from chaosfec.backends.numpy_backend import NumpyBackend
 from chaosfec.backends.self_check import sample_task
 from chaosfec.backends.task import Task
 from chaosfec.common.errors import BackendError
-from chaosfec.experiments.point import Experiment, Point
+from chaosfec.experiments.point import MAX_DEPTH, Experiment, Point
 from chaosfec.running import driver
 from chaosfec.stream.window import Window
 
@@ -45,11 +46,15 @@ SHORT_TASKS = [
     task("uncoded:64"),
     task("golay:24,12", "detect"),
 ]
+FULL_FRAMES = [  # the deepest, of the codes that leave a frame the least room
+    task("repetition:14", depth=MAX_DEPTH, blocks=300),
+    task("secded:256,247", depth=MAX_DEPTH, blocks=300, channel=Tent(0.004)),
+]
 AWKWARD_TASKS = [
     *SHORT_TASKS,
+    *FULL_FRAMES,
     task(depth=256, blocks=700),
     task("repetition:3", depth=37),
-    task("secded:256,247", depth=256, blocks=300, channel=Tent(0.004)),
     task("hamming:65,58", "complete", channel=Tent(0.02)),
     task(channel=Pwl(0, 0.3)),
     task(channel=Pwl(0.2, 1)),
@@ -68,6 +73,11 @@ def assert_equals_numpy(backend, tasks):
         assert found.tolist() == wanted.tolist(), one.experiment
 
 
+def mutate(monkeypatch, old, new):
+    source = Variant.source
+    monkeypatch.setattr(Variant, "source", lambda *a: source(*a).replace(old, new))
+
+
 @pytest.fixture(params=["stand-in", pytest.param("real", marks=pytest.mark.gpu)])
 def device(request, gpus):
     if request.param == "stand-in":
@@ -79,12 +89,19 @@ def device(request, gpus):
     return None
 
 
-@pytest.mark.parametrize("variant", all_variants(), ids=str)
+@pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_every_variant_equals_numpy(variant, device):
     assert_equals_numpy(cuda.CudaBackend(0), [sample_task(variant)])
 
 
-@pytest.mark.parametrize("variant", all_variants(), ids=str)
+@pytest.mark.slow
+@pytest.mark.parametrize(("cuda_version", "architecture"), [(12, 61), (13, 75), (13, 120)])
+def test_the_ptx_of_other_compilers_and_architectures(gpus, cuda_version, architecture):
+    gpus(cuda=cuda_version, architecture=architecture)
+    assert_equals_numpy(cuda.CudaBackend(0), list(map(sample_task, ONE_OF_EACH_KIND)))
+
+
+@pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_every_native_variant_equals_numpy(variant):
     assert Variant.of(sample_task(variant).experiment.point) == variant
     assert_equals_numpy(NativeBackend(), [sample_task(variant)])
@@ -94,6 +111,7 @@ def test_native_equals_numpy_in_awkward_cases():
     assert_equals_numpy(NativeBackend(), AWKWARD_TASKS)
 
 
+@pytest.mark.slow
 def test_cuda_equals_numpy_in_awkward_cases(device):
     assert_equals_numpy(cuda.CudaBackend(0), AWKWARD_TASKS)
 
@@ -110,6 +128,7 @@ def test_a_gpu_sweep_equals_a_cpu_sweep(device):
     assert sums(chaosfec.sweep(backend="cuda", **grid)) == sums(chaosfec.sweep(**grid))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compiler", ["g++", "clang++"])
 @pytest.mark.parametrize(
     ("flags", "needs"),
@@ -127,21 +146,23 @@ def test_every_compiler_and_vector_width(compiler, flags, needs):
     assert_equals_numpy(backend, SHORT_TASKS[:8] + mixed)
 
 
+@pytest.mark.slow
 def test_arm_gives_the_same_counts(tmp_path):
     """Cross-compiled, and run in an emulator. ARM fuses multiplications unless told not to."""
     from chaosfec.backends.compiler import _FLAGS
-    from chaosfec.backends.kernel_inputs import decoder_inputs, run_rows
+    from chaosfec.backends.kernel_inputs import decoder_inputs, runs_and_setups
 
     if not (shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")):
         pytest.skip("needs g++-aarch64-linux-gnu and qemu-user")
     one = task(channel=GilbertElliott.example(), blocks=2000)
     inputs = decoder_inputs(one.experiment.point.table)
-    arrays = {"runs": run_rows(one).ravel(), "code": inputs.code, "table": inputs.table}
+    arrays = dict(zip(("runs", "setups"), runs_and_setups([one]), strict=True))
+    arrays |= {"code": inputs.code, "table": inputs.table}
     source = Variant.of(one.experiment.point).source("native.cpp") + "#include <cstdio>\n"
     for name, values in arrays.items():
-        source += f"u64 {name}[] = {{{','.join(f'{value}ULL' for value in values)}}};\n"
+        source += f"u64 {name}[] = {{{','.join(f'{value}ULL' for value in values.flat)}}};\n"
     source += """int main() { u64 sums[24] = {};
-        count_errors(2, (Run*)runs, (Code*)code, table, sums);
+        count_errors(2, (Run*)runs, (Setup*)setups, (Code*)code, table, sums);
         for (u64 sum : sums) std::printf("%llu ", sum); }"""
     (tmp_path / "arm.cpp").write_text(source)
     flags = [flag for flag in _FLAGS if flag != "-shared"] + ["-static", "-fno-strict-aliasing"]
@@ -150,27 +171,56 @@ def test_arm_gives_the_same_counts(tmp_path):
     assert list(map(int, printed.split())) == NumpyBackend().count([one])[0].ravel().tolist()
 
 
-def test_the_kernels_are_clean_under_sanitizers():
+@pytest.mark.slow
+@pytest.mark.parametrize("frame", [MAX_DEPTH, MAX_DEPTH - 1])
+@pytest.mark.parametrize("which", range(len(FULL_FRAMES)))
+def test_sanitizers_pass_the_kernels_and_catch_a_frame_that_is_too_small(frame, which):
     found = subprocess.check_output([*find_compiler(), "-print-file-name=libasan.so"], text=True)
     if not os.path.isabs(found.strip()):
         pytest.skip("needs GCC's libasan")
-    flags = "-fsanitize=address,undefined -fno-sanitize-recover=all"
-    script = """
-import sys, stand_in, test_backends as t
-sys.modules["cupy"] = stand_in.StandInCupy(1)
-t.assert_equals_numpy(t.cuda.CudaBackend(0, 96), t.AWKWARD_TASKS[:16])
-native = t.NativeBackend([*t.find_compiler(), *sys.argv[1].split()])
-t.assert_equals_numpy(native, t.SHORT_TASKS[:8])
+    script = f"""
+import test_backends as t
+source = t.Variant.source
+t.Variant.source = lambda *a: source(*a).replace("MAX_DEPTH = {MAX_DEPTH}", "MAX_DEPTH = {frame}")
+flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+tasks = [t.FULL_FRAMES[{which}], *t.SHORT_TASKS[:8]]
+t.assert_equals_numpy(t.NativeBackend([*t.find_compiler(), *flags]), tasks)
 """
     environment = os.environ | {
         "LD_PRELOAD": found.strip(),
         "ASAN_OPTIONS": "detect_leaks=0",
-        "STAND_IN_FLAGS": flags,
         "PYTHONPATH": str(ROOT / "tests"),
     }
-    command = [sys.executable, "-c", script, flags]
+    command = [sys.executable, "-c", script]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr) == (0, "")
+    if frame == MAX_DEPTH:
+        assert (done.returncode, done.stderr) == (0, "")
+    else:
+        assert re.search("overflow|out of bounds|insufficient space", done.stderr)
+
+
+@pytest.mark.parametrize("one", FULL_FRAMES, ids=["short", "long"])
+def test_ptx_keeps_to_its_frame_and_would_be_caught_if_not(one, gpus, monkeypatch):
+    gpus()
+    assert_equals_numpy(cuda.CudaBackend(0), [one])
+    mutate(monkeypatch, f"MAX_DEPTH = {MAX_DEPTH}", f"MAX_DEPTH = {MAX_DEPTH - 1}")
+    with pytest.raises(BackendError, match="out-of-bounds"):
+        cuda.CudaBackend(0).count([one])
+
+
+@pytest.mark.parametrize("backend", ["native", "cuda"])
+def test_the_self_check_catches_a_fused_multiply_add_in_the_start(backend, gpus, monkeypatch):
+    gpus()
+    plain = "setup.window_start + uniform * setup.window_width"
+    fused = "fma(uniform, setup.window_width, setup.window_start)"
+    if backend == "native":
+        fused = (
+            "[&] { Real r; for (int i = 0; i < WIDTH; ++i) "
+            f"r[i] = __builtin_{fused.replace('uniform', 'uniform[i]')}; return r; }}()"
+        )
+    mutate(monkeypatch, plain, fused)
+    with pytest.raises(chaosfec.ChaosfecError, match="disagrees with NumPy"):
+        chaosfec.sweep(channels=Tent(0.1), blocks=10, backend=backend)
 
 
 @pytest.mark.parametrize(("threads", "steps"), [(1, 1), (2, 10**6), (5, 3 * 10**6), (2, 10**12)])
@@ -230,8 +280,7 @@ def test_without_a_compiler_numpy_takes_over(variable, value, cause, monkeypatch
 
 def test_a_miscompiled_kernel_is_neither_used_nor_cached(tmp_path, monkeypatch):
     monkeypatch.setenv("CHAOSFEC_CACHE", str(tmp_path / "cache"))
-    source = Variant.source
-    monkeypatch.setattr(Variant, "source", lambda *a: source(*a).replace(">> 11", ">> 10"))
+    mutate(monkeypatch, ">> 11", ">> 10")
     with pytest.raises(chaosfec.ChaosfecError, match="disagrees with NumPy"):
         chaosfec.sweep(channels=Tent(0.1), blocks=10, backend="native")
     assert not os.listdir(tmp_path / "cache")

@@ -9,13 +9,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 from helpers import run, start, sums, wait_until
 
 import chaosfec
 from chaosfec import Pwl, Tent
+from chaosfec.results.collection import series_of
 from chaosfec.running import cluster as cluster_module
 from chaosfec.running import driver
+from chaosfec.running.plan import Plan
 
 GRID = {"channels": [Tent(0.01), Pwl(0.1, 0.2)], "blocks": 10**5, "seeds": 40}
 
@@ -90,6 +92,7 @@ def test_a_cluster_behaves_as_a_local_sweep_does(cluster):
     wait_until(lambda: not any(cluster.client.processing().values()))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing_and_counts_nothing_twice(cluster, monkeypatch):
     victim, _ = cluster.add_workers(2)
     grid, queued = GRID | {"blocks": 10**6}, []
@@ -106,13 +109,17 @@ def test_a_killed_worker_loses_nothing_and_counts_nothing_twice(cluster, monkeyp
     assert max(queued) <= 8  # two per thread, and as many that are being released
 
 
+@pytest.mark.slow
 def test_no_workers_and_unfit_workers_get_a_clear_message(cluster, tmp_path):
     done = run(f"sweep --scheduler {cluster.address}")
     assert done.returncode == 1 and done.stderr.startswith("Error: The Dask cluster has no workers")
+    assert "cluster.scale(N)" in done.stderr
 
     impostors = {
         "cannot import chaosfec": "raise ModuleNotFoundError('chaosfec')",
         "has stream version 99": "import sys; STREAM_VERSION = 99\n"
+        "sys.modules['chaosfec.stream'] = sys.modules[__name__]",
+        "has chaosfec 0.0.1": "import sys; STREAM_VERSION, __version__ = 1, '0.0.1'\n"
         "sys.modules['chaosfec.stream'] = sys.modules[__name__]",
     }
     for number, (message, source) in enumerate(impostors.items()):
@@ -129,6 +136,7 @@ def test_no_workers_and_unfit_workers_get_a_clear_message(cluster, tmp_path):
         wait_until(lambda: not cluster.client.nthreads())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("who", ["scheduler", "workers"])
 def test_losing_the_whole_cluster_ends_with_the_runs_saved(cluster, who, monkeypatch):
     (worker,) = cluster.add_workers(1)
@@ -151,3 +159,38 @@ def test_an_unreachable_scheduler_gets_one_line():
         done = run(f"sweep --scheduler tcp://127.0.0.1:{silent.getsockname()[1]}")
     (line,) = done.stderr.splitlines()
     assert done.returncode == 1 and "Cannot reach" in line and not Path("results.h5").exists()
+
+
+@pytest.mark.slow
+def test_unlike_workers_get_batches_of_their_own_size_and_say_what_they_lack(
+    cluster, monkeypatch, caplog
+):
+    cluster.add_workers(1, CUDA_VISIBLE_DEVICES="")
+    cluster.add_workers(1, CUDA_VISIBLE_DEVICES="", CXX="no-such-compiler")
+    sizes, record = {"native": [], "numpy": []}, Plan.record
+
+    def spy(self, batch, sums, seconds, origin):
+        sizes[origin.backend].append(sum(task.steps for task in batch))
+        record(self, batch, sums, seconds, origin)
+
+    monkeypatch.setattr(Plan, "record", spy)
+    results = chaosfec.sweep(channels=Tent(0.1), seeds=2000, gpu=True, scheduler=cluster.client)
+    assert max(sizes["numpy"]) < max(sizes["native"]) / 3 and len(series_of(results)[0]) == 2000
+    assert sorted(message.split(": ")[1] for message in caplog.messages) == [
+        "Using the CPU",
+        "Using the slower numpy backend",
+    ]
+
+
+@pytest.mark.slow
+def test_an_adaptive_cluster_is_told_how_to_scale(caplog):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=1, **options) as local, Client(local) as client:
+        local.adapt(minimum=1, maximum=2)
+        chaosfec.sweep(scheduler=client, **GRID)
+        assert "cluster.adapt(minimum=N, maximum=N)" in caplog.text
+        caplog.clear()
+        local.adapt(minimum=2, maximum=2)
+        client.wait_for_workers(2, timeout=60)
+        chaosfec.sweep(scheduler=client, **GRID)
+        assert "adaptive" not in caplog.text

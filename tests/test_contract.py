@@ -26,7 +26,7 @@ def assert_theory_equals_enumeration(code, decoder, channel, depth):
 
 @pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
 @pytest.mark.parametrize("decoder", DECODERS)
-@pytest.mark.parametrize("spec", SHORT + LONG)
+@pytest.mark.parametrize("spec", SHORT + [pytest.param(s, marks=pytest.mark.slow) for s in LONG])
 def test_contract(spec, decoder, channel, gpus):
     code = chaosfec.code(spec)
     grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}

@@ -1,5 +1,6 @@
 """The GPU path without a GPU: real NVRTC, the real CuPy with no driver, and stand-in devices."""
 
+import os
 import re
 import sys
 import threading
@@ -7,15 +8,20 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from helpers import run, sums, wait_until
-from stand_in import OutOfMemoryError
+from helpers import VARIANTS, run, sums, wait_until
+from hypothesis import given
+from hypothesis import strategies as st
+from stand_in import CUDADriverError, OutOfMemoryError
 
 import chaosfec
 from benchmarks.nvrtc import ARCHITECTURES, compile_kernel
 from chaosfec import Pwl, Tent
 from chaosfec.backends import cuda
-from chaosfec.backends.kernel_source import all_variants
+from chaosfec.backends.launches import plan_launches, task_sums
+from chaosfec.backends.task import Task
 from chaosfec.common.errors import BackendError
+from chaosfec.experiments.grid import point_grid
+from chaosfec.experiments.point import Experiment
 from chaosfec.running import driver
 
 GRID = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 20_000, "seeds": 12}
@@ -33,7 +39,7 @@ def past_self_check(cupy):
     return cupy
 
 
-@pytest.mark.parametrize("variant", all_variants(), ids=str)
+@pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_nvrtc_compiles_for_every_architecture(variant):
     pytest.importorskip("cupy")
     from cupy.cuda import nvrtc
@@ -42,7 +48,7 @@ def test_nvrtc_compiles_for_every_architecture(variant):
         compiled = compile_kernel(variant, architecture)
         assert compiled.cubin.startswith(b"\x7fELF") and "warning" not in compiled.log
         assert "fma." not in compiled.ptx and "mul.rn.f64" in compiled.ptx
-        assert len(re.findall(r"\.param \.u64 .*count_errors_param", compiled.ptx)) == 4
+        assert len(re.findall(r"\.param \.u64 .*count_errors_param", compiled.ptx)) == 5
 
 
 def test_the_real_cupy_without_a_driver_falls_back_in_one_line():
@@ -60,18 +66,17 @@ def test_the_real_cupy_without_a_driver_falls_back_in_one_line():
 def test_the_real_cupy_has_all_that_the_stand_in_pretends():
     cupy = pytest.importorskip("cupy")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
-    assert callable(cupy.get_default_memory_pool().free_all_blocks)
+    assert callable(cupy.cuda.Stream.use) and callable(cupy.cuda.Stream.synchronize)
+    assert "non_blocking" in cupy.cuda.Stream.__doc__
     assert callable(cupy.cuda.runtime.getDeviceProperties) and callable(cupy.ndarray.get)
-    assert hasattr(cupy.cuda.Device, "__enter__")
+    assert callable(cupy.cuda.Device.use)
     assert cupy.RawKernel("", "name", options=cuda.NVRTC_OPTIONS).options == cuda.NVRTC_OPTIONS
 
 
 def test_without_cupy_gpu_falls_back_and_cuda_is_an_error(monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "cupy", None)
     assert chaosfec.sweep(gpu=True, **GRID).summary.startswith("native")
-    assert caplog.messages == [
-        "Using the CPU: CuPy is not installed; install the cuda12 or cuda13 extra."
-    ]
+    assert caplog.messages == ["Using the CPU: CuPy is not installed; install the cuda12 extra."]
     with pytest.raises(chaosfec.ChaosfecError, match="cuda backend cannot run"):
         chaosfec.sweep(backend="cuda", **GRID)
 
@@ -91,15 +96,16 @@ def test_the_default_sweep_fills_a_large_gpu_in_short_launches(gpus):
     cupy = past_self_check(gpus())
 
     def skip_the_work(launch):
-        launch.threads = int(launch.arrays[0][:, 3].sum())
-        launch.arrays[0][:, 3] = 0
+        runs, setups = launch.arrays[:2]
+        launch.threads = int(setups[runs[:, 1], 2].sum())
+        setups[:, 2] = 0
 
     cupy.before_launch = skip_the_work
     chaosfec.sweep(backend="cuda")
     threads = np.array([launch.threads for launch in cupy.launches])
     assert threads.max() * 7819 <= cuda.LAUNCH_STEPS
     assert threads.min() >= 128 * 1280  # 40 warps for each of 128 SMs
-    assert cupy.bytes_to_host == 30 * 32 * 12 * 8
+    assert cupy.bytes_to_host < (30 * 32 + len(threads)) * 12 * 8  # a launch may split one run
 
 
 def test_all_gpus_work_and_a_faster_one_takes_more(gpus, small_batches):
@@ -107,12 +113,12 @@ def test_all_gpus_work_and_a_faster_one_takes_more(gpus, small_batches):
 
     def hold_up_gpu_2(launch):
         if launch.device == 2:
-            wait_until(lambda: len(cupy.launches) >= 22)
+            wait_until(lambda: len(cupy.launches) >= 20)
 
     cupy.before_launch = hold_up_gpu_2
     assert sums(chaosfec.sweep(gpu=True, **GRID)) == sums(chaosfec.sweep(**GRID))
     shares = Counter(launch.device for launch in cupy.launches)
-    assert shares[2] == 2 and shares[0] >= 2 and shares[1] >= 2 and shares.total() == 24
+    assert shares[2] == 4 and shares[0] >= 4 and shares[1] >= 4 and shares.total() == 24
 
 
 def test_devices_picks_gpus(gpus, small_batches):
@@ -123,18 +129,99 @@ def test_devices_picks_gpus(gpus, small_batches):
         chaosfec.sweep(devices=[3], **GRID)
 
 
-def test_out_of_memory_retries_with_a_smaller_batch(gpus):
-    def limit(launch):
-        if launch.grid[0] > 3:
-            raise OutOfMemoryError
+def test_each_thread_selects_one_gpu_and_no_context_is_made_on_another(gpus, small_batches):
+    cupy = gpus(3)
+    cupy.occupied.add(0)
+    assert chaosfec.sweep(devices=[1], **GRID).summary.startswith("cuda") and cupy.contexts == {1}
+    assert sums(chaosfec.sweep(gpu=True, **GRID)) == sums(chaosfec.sweep(**GRID))
+    assert cupy.contexts == {1, 2} and threading.current_thread() not in cupy.selected_by
+    assert all(len(devices) == 1 for devices in cupy.selected_by.values())
+
+
+def test_a_gpu_too_old_for_cuda_13_is_sent_to_cuda12(gpus):
+    gpus(cuda=13, architecture=70)
+    with pytest.raises(chaosfec.ChaosfecError, match="install the cuda12 extra"):
+        chaosfec.sweep(backend="cuda", **GRID)
+
+
+def test_cupy_13_works(gpus):
+    gpus(version=13)
+    assert sums(chaosfec.sweep(backend="cuda", **GRID)) == sums(chaosfec.sweep(**GRID))
+
+
+@pytest.mark.parametrize("fault", [CUDADriverError("CUDA_ERROR_OUT_OF_MEMORY"), OutOfMemoryError()])
+def test_running_out_of_memory_is_explained_and_leaves_no_trace(gpus, fault):
+    def fail(launch):
+        raise fault
 
     cupy = past_self_check(gpus())
-    cupy.before_launch = limit
+    cupy.before_launch = fail
+    with pytest.raises(chaosfec.SweepError, match="out of memory; close other programs"):
+        chaosfec.sweep(backend="cuda", **GRID)
+    cupy.before_launch = lambda launch: None
+    chaosfec.sweep(backend="cuda", **GRID)
+    assert len(cupy.launches) == 2  # one for each kernel
+
+
+def test_launches_are_queued_before_any_is_waited_for(gpus, monkeypatch):
+    monkeypatch.setattr(cuda, "LAUNCH_STEPS", 2**19)
+    cupy = past_self_check(gpus())
+    chaosfec.sweep(backend="cuda", **GRID)
+    waiting = [launch.waiting for launch in cupy.launches]
+    assert len(waiting) > 4 and waiting == list(range(len(waiting)))
+
+
+def test_the_next_batch_is_queued_while_one_runs(gpus, small_batches):
+    cupy, queued = past_self_check(gpus()), []
+    cupy.before_launch = queued.append
+    cupy.after_launch = lambda launch: wait_until(lambda: len(queued) > 1, seconds=20)
     assert sums(chaosfec.sweep(backend="cuda", **GRID)) == sums(chaosfec.sweep(**GRID))
-    assert len(cupy.launches) >= 8
 
 
-@pytest.mark.parametrize("fault", [RuntimeError("cudaErrorLaunchFailure"), OutOfMemoryError()])
+@given(
+    sizes=st.lists(st.tuples(st.integers(1, 10**6), st.integers(1, 40)), min_size=1, max_size=4),
+    most_steps=st.integers(2**19, 2**27),
+)
+def test_launches_cover_every_trajectory_once_within_their_limit(sizes, most_steps):
+    (point,) = point_grid(channels=Tent(0.1))
+    tasks = [Task.whole(Experiment(point, blocks), np.arange(seeds)) for blocks, seeds in sizes]
+    launches = list(plan_launches(tasks, most_steps, 64))
+    assert all(sum(task.steps for task in launch) <= max(most_steps, 2**20) for launch in launches)
+
+    def mark(task):
+        return (task.seeds[:, None] + 1) * sum(number**2 + 1 for number in task.trajectories)
+
+    marks = task_sums(tasks, launches, [np.concatenate(list(map(mark, each))) for each in launches])
+    assert [each.tolist() for each in marks] == [mark(task).tolist() for task in tasks]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("import os; os.makedirs('/dev/null/.cupy')", "set CUPY_CACHE_DIR to a writable folder"),
+        (
+            "raise ImportError('===\\nCannot import.\\n\\nOriginal error:\\n  no libcudart')",
+            "does not load (no libcudart)",
+        ),
+    ],
+)
+def test_why_cupy_does_not_load_is_passed_on(source, message, tmp_path, monkeypatch, caplog):
+    (tmp_path / "cupy.py").write_text(source)
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    monkeypatch.syspath_prepend(tmp_path)
+    chaosfec.sweep(gpu=True, **GRID)
+    assert message in caplog.text
+
+
+def test_the_real_cupy_with_no_home_folder_is_told_apart_from_a_missing_extra():
+    pytest.importorskip("cupy")
+    environment = os.environ | {"HOME": os.path.join(os.devnull, "home")}
+    environment.pop("CUPY_CACHE_DIR", None)
+    notice = run("sweep --gpu --blocks 9 --seeds 1", env=environment).stderr.splitlines()[0]
+    assert "CUPY_CACHE_DIR" in notice and "extra" not in notice
+
+
+@pytest.mark.parametrize("fault", [CUDADriverError("CUDA_ERROR_LAUNCH_FAILED"), OutOfMemoryError()])
 def test_a_failing_gpu_is_reported_and_its_runs_go_to_the_others(
     gpus, small_batches, caplog, fault
 ):
@@ -158,7 +245,8 @@ def test_when_the_last_gpu_fails_the_finished_runs_are_saved(gpus, small_batches
     cupy.before_launch = fail
     with pytest.raises(chaosfec.SweepError, match="ECC") as caught:
         chaosfec.sweep(gpu=True, out="r.h5", **GRID)
-    assert len(caught.value.results) == len(chaosfec.load("r.h5")) == 5
+    # The other thread's batch may still be on its way when the failure ends the sweep.
+    assert 4 <= len(caught.value.results) == len(chaosfec.load("r.h5")) <= 5
 
 
 def test_doctor_has_a_row_for_each_gpu(gpus, monkeypatch):

@@ -47,6 +47,7 @@ def version_of(path):
     return os.stat(path).st_mtime_ns if os.path.exists(path) else None
 
 
+@pytest.mark.slow
 def test_twenty_kills_lose_nothing_and_leave_nothing():
     rng, kept = random.Random(1), 0
     command = [sys.executable, "-c", EAGER_SAVER, *f"{POINT} --blocks 1e5 --seeds 1e6".split()]
@@ -65,7 +66,7 @@ def test_twenty_kills_lose_nothing_and_leave_nothing():
         runs = len(chaosfec.load("results.h5"))
         assert runs >= kept and len(os.listdir()) <= 3
         kept = runs
-    Path(".results.h5.tmp").write_text("half a file")
+    Path(".results.h5.0a1b2c.tmp").write_text("half a file")
     seeds = chaosfec.load("results.h5").rows(per_seed=True)[-1]["seed"] + 50
     assert run(f"{POINT} --blocks 1e5 --seeds {seeds}").returncode == 0
     unbroken = chaosfec.sweep(channels=Tent(0.1), blocks=10**5, seeds=seeds)
@@ -115,13 +116,16 @@ def test_a_full_disk_keeps_the_last_good_file_and_prints_the_results():
     assert Path("results.h5").read_bytes() == before and os.listdir() == ["results.h5"]
 
 
-def test_a_vanished_folder_is_reported_and_the_results_printed(endless):
+def test_when_the_folder_vanishes_the_sweep_goes_on_and_leaves_its_runs_elsewhere(endless):
     os.mkdir("folder")
     process = endless("folder/r.h5")
     shutil.rmtree("folder")
+    assert "Cannot save folder/r.h5" in process.stderr.readline() and process.poll() is None
+    process.send_signal(signal.SIGINT)
     table, errors = process.communicate(timeout=60)
-    assert process.returncode == 1 and "Cannot save folder/r.h5" in errors
-    assert "0.149694" in table and "Traceback" not in errors
+    (spare,) = Path().iterdir()
+    assert process.returncode == 1 and f"The runs are in {spare.absolute()}" in errors
+    assert "0.149694" in table and f" {len(chaosfec.load(spare))} " in table
 
 
 @pytest.mark.parametrize("form", ["table", "json"])

@@ -4,11 +4,12 @@ import ctypes
 import hashlib
 import os
 import platform
+import secrets
 import shlex
 import shutil
 import subprocess
-import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..common.errors import BackendError
@@ -34,7 +35,7 @@ def target_flags() -> list[str]:
     """CXXFLAGS if it is set, or else the flag for this very CPU."""
     # Not on Windows, where GCC does not align the stack for vectors wider than SSE's.
     is_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    return _words("CXXFLAGS") or (["-march=native"] if is_x86 and os.name != "nt" else [])
+    return _words("CXXFLAGS") or (["-march=native"] if is_x86 and not _is_windows() else [])
 
 
 def cache_folder() -> Path:
@@ -47,6 +48,8 @@ def load_library(
     source: str, command: Sequence[str], verify: Callable[[ctypes.CDLL], None]
 ) -> ctypes.CDLL:
     """The cached library, or a new one, which enters the cache only once `verify` has passed."""
+    # Or MinGW's library would import from libgcc, in a folder that Python does not search.
+    command = [*command, *["-static"] * _is_windows()]
     # Clusters share a home directory between unlike machines, so the CPU is part of the key.
     build = [source, *command, *_FLAGS, cpu_identity(), *platform.libc_ver()]
     build.append(str(os.stat(command[0]).st_mtime_ns))
@@ -55,18 +58,39 @@ def load_library(
     try:
         for path in folder.glob(f"{stem}-*.so"):
             if path.name == _file_name(stem, path):  # loading a damaged library can crash
-                return ctypes.CDLL(str(path))
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
-            built = _compile(source, command, Path(scratch))
-            library = ctypes.CDLL(str(built))
+                return _load(path)
+        with _scratch_folder(folder) as scratch:
+            built = _compile(source, command, scratch)
+            library = _load(built)
             verify(library)
-            built.replace(folder / _file_name(stem, built))
+            with suppress(PermissionError):  # on Windows, another process's copy is in use
+                built.replace(folder / _file_name(stem, built))
             return library
     except OSError as error:
         raise BackendError(
             f"the kernel cache {folder} cannot be used ({error.strerror or error}); "
             "set CHAOSFEC_CACHE to a writable folder"
+        ) from None
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """Not by tempfile, which on Windows retries 2^31 times in a folder that it may not write."""
+    folder = parent / f"build-{secrets.token_hex(8)}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _load(path: Path) -> ctypes.CDLL:
+    try:
+        return ctypes.CDLL(str(path))
+    except OSError as error:
+        raise BackendError(
+            f"the compiled kernel does not load ({error}); set CXX to a compiler for this Python's "
+            "platform, or CHAOSFEC_CACHE to a folder that programs may run from"
         ) from None
 
 
@@ -99,8 +123,16 @@ def _compile(source: str, command: Sequence[str], folder: Path) -> Path:
     return library
 
 
+def _is_windows() -> bool:
+    return platform.system() == "Windows"
+
+
 def _words(variable: str) -> list[str]:
+    """Split as a shell would, but on Windows a backslash is part of a path."""
+    text = os.environ.get(variable, "")
+    if os.path.isfile(text):  # a path with spaces, unquoted
+        return [text]
     try:
-        return shlex.split(os.environ.get(variable, ""), posix=os.name == "posix")
+        return shlex.split(text.replace("\\", "\\\\") if _is_windows() else text)
     except ValueError as error:
         raise BackendError(f"{variable} cannot be read ({error}); correct or unset it") from None

@@ -1,5 +1,6 @@
-"""Lays out the kernels' arguments: `Run` of kernels/run.h, and `Code` of kernels/decoders.h."""
+"""Lays out the kernels' arguments: those of kernels/run.h, and `Code` of kernels/decoders.h."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -22,17 +23,21 @@ class DecoderInputs:
 _decoder_inputs: WeakKeyDictionary[SyndromeTable, DecoderInputs] = WeakKeyDictionary()
 
 
-def run_rows(task: Task) -> Words:
-    """A `Run` for each seed."""
+def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
+    """A `Run` for each seed, and a `Setup` for each task."""
+    runs = np.empty((sum(len(task.seeds) for task in tasks), 2), np.int64)
+    np.concatenate([task.seeds for task in tasks], out=runs[:, 0])
+    runs[:, 1] = np.repeat(np.arange(len(tasks)), [len(task.seeds) for task in tasks])
+    return runs.view(np.uint64), np.array([_setup(task) for task in tasks])
+
+
+def _setup(task: Task) -> Words:
     experiment, span = task.experiment, task.trajectories
     channel, window, layout = experiment.point.channel, experiment.window, experiment.layout
-    integers = [0, channel.key, span.start, len(span), window.burn_in(channel)]
+    integers = [channel.key, span.start, len(span), window.burn_in(channel)]
     integers += [layout.depth, layout.trajectories, layout.base, layout.longer, layout.missing]
     reals = np.concatenate([[window.start, window.jitter], *(m.constants for m in channel.maps)])
-    row = np.concatenate([np.array(integers, np.uint64), reals.view(np.uint64)])
-    rows = np.tile(row, (len(task.seeds), 1))
-    rows[:, 0] = task.seeds
-    return rows
+    return np.concatenate([np.array(integers, np.uint64), reals.view(np.uint64)])
 
 
 def decoder_inputs(table: SyndromeTable) -> DecoderInputs:

@@ -12,7 +12,7 @@ from ..experiments.point import Experiment
 from ..experiments.rates import SUM_NAMES
 from .compiler import find_compiler, load_library, target_flags
 from .cpu import cpu_name
-from .kernel_inputs import decoder_inputs, run_rows
+from .kernel_inputs import decoder_inputs, runs_and_setups
 from .kernel_source import ENTRY_POINT, Variant
 from .self_check import check_against_numpy
 from .task import Task
@@ -50,8 +50,9 @@ class NativeBackend:
 
 
 def _call(library: ctypes.CDLL, task: Task) -> Integers:
-    runs, inputs = run_rows(task), decoder_inputs(task.experiment.point.table)
+    (runs, setups), inputs = runs_and_setups([task]), decoder_inputs(task.experiment.point.table)
     sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
-    pointers = [ctypes.c_void_p(a.ctypes.data) for a in (runs, inputs.code, inputs.table, sums)]
+    arrays = (runs, setups, inputs.code, inputs.table, sums)
+    pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
     getattr(library, ENTRY_POINT)(ctypes.c_int64(len(runs)), *pointers)
     return sums

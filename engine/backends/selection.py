@@ -1,6 +1,6 @@
 """Chooses the backends for some experiments, and says why when it has to fall back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,6 +17,8 @@ from .task import Backend
 
 BACKENDS = ("cuda", "native", "numpy")
 MAX_THREADS = 1024
+
+Say = Callable[[str], object]
 
 gpu_backend = cache(cuda.CudaBackend)  # a device compiles and is checked once in a process
 
@@ -48,10 +50,14 @@ class Hardware:
 
     def threads_for(self, backend: Backend) -> int:
         """NumPy holds the GIL between its short calls, so a second thread only slows it."""
-        return (self.threads or available_threads()) if backend.name == "native" else 1
+        if backend.name == "native":
+            return self.threads or available_threads()
+        return cuda.THREADS if backend.name == "cuda" else 1
 
 
-def open_backends(hardware: Hardware, experiments: Sequence[Experiment]) -> list[Backend]:
+def open_backends(
+    hardware: Hardware, experiments: Sequence[Experiment], say: Say = notices.warning
+) -> list[Backend]:
     """One CPU backend or a backend per GPU, each ready for all the experiments."""
     samples = list({Variant.of(e.point): e for e in experiments}.values())
     if hardware.backend != "auto":
@@ -63,11 +69,11 @@ def open_backends(hardware: Hardware, experiments: Sequence[Experiment]) -> list
         try:
             return _open("cuda", hardware.devices, samples)
         except BackendError as error:
-            notices.warning("Using the CPU: %s.", error)
+            say(f"Using the CPU: {error}.")
     try:
         return _open("native", None, samples)
     except BackendError as error:
-        notices.warning("Using the slower numpy backend: %s.", error)
+        say(f"Using the slower numpy backend: {error}.")
     return _open("numpy", None, samples)
 
 

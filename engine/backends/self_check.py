@@ -11,6 +11,7 @@ from ..common.arrays import Integers
 from ..common.errors import BackendError
 from ..experiments.point import Experiment, Point
 from ..stream.layout import GROUP, TRAJECTORY_BITS
+from ..stream.window import Window
 from .kernel_source import Variant
 from .numpy_backend import NumpyBackend
 from .task import Task
@@ -20,11 +21,16 @@ _CODE_BY_WORDS = ("hamming:7,4", "secded:39,32", "secded:72,64", "secded:137,128
 
 @cache
 def sample_task(variant: Variant) -> Task:
-    """Two runs of several thread blocks, the last one partial, with trajectories of two lengths."""
+    """Two runs of several thread blocks, the last one partial, with trajectories of two lengths.
+
+    Its window's width is no power of two, so a fused multiply-add would move the starts.
+    """
     sample = code(_CODE_BY_WORDS[variant.words])
     channel = CHANNELS[variant.channel].example()
     point = Point(sample, "bounded", 3 if variant.interleaved else 1, channel)
-    experiment = Experiment(point, GROUP * TRAJECTORY_BITS // sample.length + 101)
+    experiment = Experiment(
+        point, GROUP * TRAJECTORY_BITS // sample.length + 101, Window(jitter=0.7)
+    )
     return Task(experiment, np.array([1, 2**40]), range(5, experiment.layout.trajectories))
 
 

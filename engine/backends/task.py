@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from ..common.arrays import Integers
 from ..experiments.point import Experiment
+from ..stream.layout import GROUP
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,20 @@ class Task:
     def share(self) -> float:
         """How much of each of its runs this is."""
         return len(self.trajectories) / self.experiment.layout.trajectories
+
+    def cut(self, steps: int) -> tuple["Task", list["Task"]]:
+        """A first task that costs this much at most, and in order the tasks that are left.
+
+        It has all the trajectories of some seeds, or else some groups of those of the first.
+        """
+        span = self.trajectories
+        affordable = max(steps // self.experiment.trajectory_steps, GROUP)
+        if affordable < len(span):
+            affordable -= affordable % GROUP
+        seeds, later = np.split(self.seeds, [max(affordable // len(span), 1)])
+        rest = [(seeds, span[affordable:]), (later, span)]
+        first = Task(self.experiment, seeds, span[:affordable])
+        return first, [task for part in rest if (task := Task(self.experiment, *part)).steps]
 
 
 class Backend(Protocol):

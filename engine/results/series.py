@@ -1,5 +1,6 @@
 """The runs of one experiment."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -33,15 +34,6 @@ class Series:
     origins: tuple[Origin, ...]  # what each run's "origin" points into
 
     @classmethod
-    def of(
-        cls, experiment: Experiment, seeds: Integers, sums: Integers, seconds: float, origin: Origin
-    ) -> "Series":
-        """Runs that took `seconds` between them."""
-        runs = np.zeros(len(seeds), RUN)
-        runs["seed"], runs["sums"], runs["seconds"] = seeds, sums, seconds / len(seeds)
-        return cls(experiment, runs, (origin,))
-
-    @classmethod
     def empty(cls, experiment: Experiment) -> "Series":
         return cls(experiment, np.zeros(0, RUN), ())
 
@@ -62,8 +54,8 @@ class Series:
         return np.asarray(self.sums.sum(axis=0, dtype=np.float64))
 
     def within(self, first_seed: int, count: int) -> "Series":
-        start = np.searchsorted(self.seeds, first_seed)
-        stop = np.searchsorted(self.seeds, first_seed + count - 1, side="right")
+        # NumPy's own search would first copy all the seeds out of their rows.
+        start, stop = (bisect_left(self.seeds, seed) for seed in (first_seed, first_seed + count))
         return replace(self, runs=self.runs[start:stop])
 
 

@@ -1,12 +1,13 @@
 """Reads and writes results files, so that a crash or a second writer never damages one."""
 
 import os
+import secrets
 import shlex
 import shutil
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..common.errors import ChaosfecError, InputError
@@ -14,10 +15,12 @@ from ..common.notices import notices
 from ..common.user_files import PathLike
 from . import hdf5
 from .additions import refusal
+from .lock import sole_writer, temporary_beside
 from .series import Series, by_experiment, with_names_apart
 
 _OTHER_FORMATS = {".csv": "csv", ".tsv": "csv", ".xls": "csv", ".xlsx": "csv", ".json": "json"}
 _OTHER_FORMATS |= {".txt": "table", ".md": "table"}
+_TRIES = 26  # over 5 s
 _FIGURES = (".png", ".svg", ".pdf")
 
 
@@ -41,36 +44,61 @@ def read(path: PathLike) -> tuple[list[Series], int]:
         raise InputError(f"{path} {error}") from None
 
 
+class SaveError(ChaosfecError):
+    """The file could not be replaced, and is as it was."""
+
+
 class Store:
-    """A results file that this process holds the lock on, and the runs it had then."""
+    """A results file that this process may write, and the runs it had then."""
 
     def __init__(self, path: Path, name: str, series: list[Series], stream_version: int) -> None:
-        self.name, self.series = name, series
-        self.path, self._stream_version = path, stream_version
+        self.path, self.name, self.series = path, name, series
+        self._stream_version = stream_version
 
-    def write(self, series: Sequence[Series], sources: Sequence[Path] = ()) -> None:
+    def write(
+        self, series: Sequence[Series], sources: Sequence[Path] = (), tries: int = _TRIES
+    ) -> None:
         """Replaces the file's runs by these, which must include the ones it had.
 
         What users added to it stays, and is joined by what they added to the files `sources`.
         """
-        temporary = _beside(self.path, "tmp")
+        series, temporary = by_experiment(series), temporary_beside(self.path)
         try:
-            image = self.image(by_experiment(series), sources)
-            with temporary.open("xb") as file:
-                file.write(image)
-                file.flush()
-                os.fsync(file.fileno())
+            _create(temporary, self.image(series, sources))
             with suppress(OSError):  # a new file, or a file system without modes
                 shutil.copymode(self.path, temporary)
-            _replace(temporary, self.path)
+            _replace(temporary, self.path, tries)
+        except InputError as error:
+            raise SaveError(str(error)) from None
         except OSError as error:
-            raise ChaosfecError(
-                f"Cannot save {self.name} ({error.strerror}). Its last good version, if any, is "
-                "intact. Free some space or restore the folder, then repeat the command."
-            ) from None
+            cause = error.strerror
+            if isinstance(error, PermissionError):
+                cause = f"{cause}; does a notebook or another program have it open?"
+            raise SaveError(f"Cannot save {self.name} ({cause}), so it stays as it was.") from None
         finally:
             with suppress(OSError):
                 temporary.unlink()
+
+    def write_once(self, series: Sequence[Series]) -> None:
+        self.write(series, tries=1)
+
+    def write_or_rescue(self, series: Sequence[Series]) -> None:
+        """If that fails, the error names another file that has the runs."""
+        try:
+            self.write(series)
+        except SaveError as error:
+            image, _ = hdf5.encode(by_experiment(series), self._stream_version)
+            name = f"{self.path.stem[:100]}-unsaved-{secrets.token_hex(2)}.h5"
+            for folder in (lambda: self.path.parent, Path.cwd, tempfile.gettempdir):
+                with suppress(OSError):
+                    _create(spare := Path(folder(), name), image)
+                    raise SaveError(
+                        f"{error} The runs are in {spare}. Add them with: chaosfec merge "
+                        f"{shlex.quote(str(spare))} --out {shlex.quote(self.name)}"
+                    ) from None
+            raise SaveError(
+                f"{error} No other place had room. Free some space, then repeat the command."
+            ) from None
 
     def image(self, series: Sequence[Series], sources: Sequence[Path] = ()) -> memoryview:
         earlier = list(dict.fromkeys([self.path, *sources]))
@@ -85,47 +113,25 @@ class Store:
 
 @contextmanager
 def locked(path: PathLike, stream_version: int) -> Iterator[Store]:
-    """Refuses, before any work, a file that is in use, not ours or not writable.
-
-    The operating system drops the lock when its holder dies, so none is ever stale.
-    """
-    from filelock import FileLock, Timeout
-
+    """Refuses, before any work, a file that is in use, not ours or not writable."""
     name, real = os.fspath(path), resolved(path)
     if os.path.exists(real) and not os.path.isfile(real):
         read(name or ".")  # says what it is instead
     if not os.path.isdir(real.parent) or name.endswith(("/", os.sep)):
         raise InputError(f"Cannot write {name}: there is no such folder. Create it first.")
-    lock = FileLock(_beside(real, "lock"))
-    try:
-        # First, because the lock takes some refusals of the file system for another writer.
-        tempfile.TemporaryFile(dir=real.parent).close()
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"{name} is locked: another sweep or merge is writing it. "
-            "Wait for that, or use another file and merge the two."
-        ) from None
-    except OSError as error:
-        raise _unwritable(name, error.strerror) from None
-    try:
-        store = Store(real, name, _existing(real, name, stream_version), stream_version)
-        if real.exists():
-            store.image([])  # refuses now what could not be kept later
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(sole_writer(real, name))
+            store = Store(real, name, _existing(real, name, stream_version), stream_version)
+            if real.exists():
+                store.image([])  # refuses now what could not be kept later
+        except OSError as error:
+            raise _unwritable(name, error.strerror) from None
         _say_if_misnamed(name)
         yield store
-    finally:
-        with suppress(OSError):
-            _beside(real, "lock").unlink()  # while it is held, so that no one else holds it
-        lock.release()
 
 
 def _existing(path: Path, name: str, stream_version: int) -> list[Series]:
-    temporary = _beside(path, "tmp")
-    try:
-        temporary.unlink(missing_ok=True)  # left by a writer that was killed
-    except OSError as error:
-        raise _unwritable(name, error.strerror) from None
     if not os.path.exists(path):
         return []
     series, found = read(name)
@@ -159,13 +165,22 @@ def _unwritable(name: str, cause: str | None) -> InputError:
     return InputError(f"Cannot write {name} ({cause}). Choose another file or folder.")
 
 
-def _beside(path: Path, suffix: str) -> Path:
-    return path.with_name(f".{path.name}.{suffix}")
+def _create(path: Path, content: memoryview) -> None:
+    """A new file, whole and on the disk, or none."""
+    with path.open("xb", buffering=0) as file:
+        try:
+            while content:
+                content = content[file.write(content) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.close()
+            path.unlink()
+            raise
 
 
-def _replace(source: Path, target: Path) -> None:
+def _replace(source: Path, target: Path, tries: int) -> None:
     """Windows refuses to replace a file while a reader has it open, so this waits a little."""
-    for _ in range(25):
+    for _ in range(tries - 1):
         with suppress(PermissionError):
             os.replace(source, target)
             return

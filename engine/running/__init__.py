@@ -17,9 +17,9 @@ from ..results.intervals import DEFAULT_CONFIDENCE
 from ..stream import STREAM_VERSION
 from ..stream.window import DEFAULT_X0, Window
 from .campaign import Campaign, Progress, SweepError
-from .cluster import cluster_workers
+from .cluster import cluster_crew
 from .stop_rule import StopRule
-from .workers import Worker, local_workers
+from .workers import Crew, local_crew
 
 __all__ = ["DEFAULT_BLOCKS", "DEFAULT_SEEDS", "SweepError", "sweep"]
 
@@ -80,10 +80,10 @@ def sweep(
     for experiment in experiments:
         experiment.check_simulable()
 
-    def open_workers(unfinished: Sequence[Experiment]) -> AbstractContextManager[list[Worker]]:
+    def open_crew(unfinished: Sequence[Experiment]) -> AbstractContextManager[Crew]:
         if scheduler is None:
-            return local_workers(hardware, unfinished)
-        return cluster_workers(scheduler, hardware.backend)
+            return local_crew(hardware, unfinished)
+        return cluster_crew(scheduler, hardware)
 
     with nullcontext() if out is None else store.locked(out, STREAM_VERSION) as file:
-        return Campaign(experiments, rule, file).run(open_workers, limit, progress)
+        return Campaign(experiments, rule, file).run(open_crew, limit, progress)

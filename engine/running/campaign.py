@@ -11,14 +11,14 @@ from ..common.notices import notices
 from ..experiments.point import Experiment
 from ..results.collection import Results, listing
 from ..results.series import Series, check_run_count, experiments_named_apart
-from ..results.store import Store
+from ..results.store import SaveError, Store
 from .driver import drive
 from .plan import Plan
 from .stop_rule import StopRule
-from .workers import Worker
+from .workers import Crew
 
 Progress = Callable[[float, float], None]
-OpenWorkers = Callable[[Sequence[Experiment]], AbstractContextManager[list[Worker]]]
+OpenCrew = Callable[[Sequence[Experiment]], AbstractContextManager[Crew]]
 
 _SAVE_SECONDS = 2.0
 _WORK_PER_SAVE = 25  # so that saving takes 4% of the time at most
@@ -40,11 +40,10 @@ class Campaign:
         self._check_room(stored)
         self._plan = Plan(experiments, stored, rule)
         self._saved_runs = 0
+        self._last_save_failed = False
         self._next_save = time.monotonic() + _SAVE_SECONDS
 
-    def run(
-        self, open_workers: OpenWorkers, time_limit: float, progress: Progress | None
-    ) -> Results:
+    def run(self, open_crew: OpenCrew, time_limit: float, progress: Progress | None) -> Results:
         plan = self._plan
         unfinished = [e for e, account in plan.accounts.items() if account.missing]
         self._announce(unfinished)
@@ -55,17 +54,16 @@ class Campaign:
             if progress:
                 progress(plan.done_bits, plan.planned_bits)
             if time.monotonic() >= self._next_save:
-                self._save()
+                self._save_in_passing()
 
-        with open_workers(unfinished) as workers:
+        with open_crew(unfinished) as crew:
             start = time.monotonic()
             try:
                 try:
-                    backends = drive(plan, workers, start + time_limit, tick)
+                    backends = drive(plan, crew, start + time_limit, tick)
                     seconds = max(time.monotonic() - start, 1e-6)
-                    self._save()
                 finally:
-                    self._save()  # also when Ctrl-C has cut short the save above
+                    self._save_at_last()
                 tick()
             except ChaosfecError as error:
                 raise SweepError(str(error), self._results("", timed_out=False)) from None
@@ -77,9 +75,8 @@ class Campaign:
                         self._store.name,
                     )
                 raise
-        names = ", ".join(worker.name for worker in workers)
         return self._results(
-            f"{' and '.join(sorted(backends)) or 'No work'} on {names}: "
+            f"{' and '.join(sorted(backends)) or 'No work'} on {crew.name}: "
             f"{bits_text(plan.done_bits)} in {seconds:,.{2 if seconds > 0.1 else 3}f} s, "
             f"{bits_text(plan.done_bits / seconds)}/s",
             timed_out=True,
@@ -116,16 +113,34 @@ class Campaign:
                 listing(hopeless),
             )
 
-    def _save(self) -> None:
+    def _save_in_passing(self) -> None:
+        """A file may be out of reach for a while, as when a notebook on Windows has it open."""
+        start = time.monotonic()
+        try:
+            self._save(Store.write_once)
+            self._last_save_failed = False
+        except SaveError as error:
+            if not self._last_save_failed:
+                notices.warning("%s The sweep goes on, and will try again.", error)
+            self._last_save_failed = True
+        end = time.monotonic()
+        self._next_save = end + max(_SAVE_SECONDS, _WORK_PER_SAVE * (end - start))
+
+    def _save_at_last(self) -> None:
+        try:
+            self._save(Store.write_or_rescue)
+        except KeyboardInterrupt:
+            self._save(Store.write_or_rescue)
+            raise
+
+    def _save(self, write: Callable[[Store, list[Series]], None]) -> None:
         accounts = self._plan.accounts.values()
-        runs, start = sum(account.new_runs for account in accounts), time.monotonic()
+        runs = sum(account.new_runs for account in accounts)
         if self._store and runs > self._saved_runs:
             # An account holds its stored runs too, so it takes their place with no merging.
             parts = [*self._store.series, *(account.series for account in accounts)]
-            self._store.write(list({part.experiment: part for part in parts}.values()))
+            write(self._store, list({part.experiment: part for part in parts}.values()))
             self._saved_runs = runs
-        end = time.monotonic()
-        self._next_save = end + max(_SAVE_SECONDS, _WORK_PER_SAVE * (end - start))
 
     def _results(self, summary: str, timed_out: bool) -> Results:
         accounts = self._plan.accounts

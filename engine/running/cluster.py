@@ -1,26 +1,36 @@
-"""A Dask cluster as one worker. Dask places the batches, and repeats those of a lost worker."""
+"""A Dask cluster as a crew. A batch is sized for one worker and pinned to it."""
 
 import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from ..backends.native import NativeBackend
+from ..backends.selection import Hardware
 from ..backends.task import Task
 from ..common.errors import BackendError, InputError
+from ..common.notices import notices
 from ..stream import STREAM_VERSION
-from .workers import BatchLostError, Outcome, Worker
+from ..version import __version__
+from .workers import BatchLostError, Crew, Outcome, Worker
 
 _COST_SECONDS = 0.02  # of a task, to the client and the scheduler
 _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 20  # for a busy cluster to answer, or to replace the last of its workers
 _POLL_SECONDS = 1
+_GRAIN = 8 * NativeBackend.grain
+_VERSIONS = (STREAM_VERSION, __version__)
+_BY_HAND = (
+    "An adaptive cluster does not grow for a sweep, which queues few tasks: call "
+    "cluster.adapt(minimum=N, maximum=N) or cluster.scale(N), and client.wait_for_workers(1)."
+)
 
 
 @contextmanager
-def cluster_workers(scheduler: Any, backend: str) -> Iterator[list[Worker]]:
+def cluster_crew(scheduler: Any, hardware: Hardware) -> Iterator[Crew]:
     """`scheduler` is an address, or a Client, which is left open."""
     try:
         from distributed import Client
@@ -35,10 +45,9 @@ def cluster_workers(scheduler: Any, backend: str) -> Iterator[list[Worker]]:
             raise InputError(
                 f"scheduler must be an address or a synchronous Dask Client, not {scheduler!r}."
             )
-        cluster = _Cluster(client, backend)
+        cluster = _Cluster(client, hardware)
         cluster.check_workers()
-        grain = 8 * NativeBackend.grain
-        yield [Worker("the Dask cluster", cluster.submit, cluster.threads, grain, _COST_SECONDS)]
+        yield Crew("the Dask cluster", cluster.workers, _COST_SECONDS)
 
 
 @contextmanager
@@ -69,44 +78,64 @@ def _connected(client_class: Any, address: str) -> Iterator[Any]:
 
 
 class _Cluster:
-    def __init__(self, client: Any, backend: str) -> None:
-        self._client, self._backend = client, backend
-        self._threads = 0
+    def __init__(self, client: Any, hardware: Hardware) -> None:
+        self._client, self._hardware = client, hardware
+        self._workers: dict[str, Worker] = {}
         self._asked = self._staffed = -float("inf")
+        self._said: set[str] = set()
 
     def check_workers(self) -> None:
         deadline = time.monotonic() + _CONNECT_SECONDS
         while not self._ask(self._client.nthreads):
             if time.monotonic() > deadline:
                 raise BackendError(
-                    "The Dask cluster has no workers. Start some with `dask worker ADDRESS`, or "
-                    "call client.wait_for_workers(1) first."
+                    "The Dask cluster has no workers. Start some with `dask worker ADDRESS`. "
+                    + _BY_HAND
                 )
             time.sleep(0.1)
         self._staffed = time.monotonic()
-        answers = self._ask(self._client.run, _remote_entry(), STREAM_VERSION, on_error="ignore")
+        answers = self._ask(self._client.run, _remote_entry(), _VERSIONS, on_error="ignore")
         for address, problem in answers.items():
             if problem:
                 raise BackendError(f"The Dask worker {address} {problem}.")
+        adaptive = getattr(
+            self._client.cluster, "_adaptive", None
+        )  # Dask has no public word for it
+        if adaptive and adaptive.maximum > adaptive.minimum:
+            notices.warning("%s", _BY_HAND)
 
-    def threads(self) -> int:
+    def workers(self) -> list[Worker]:
         if (now := time.monotonic()) > self._asked + _POLL_SECONDS:
-            self._asked, self._threads = now, sum(self._ask(self._client.nthreads).values())
-            if self._threads:
+            self._asked = now
+            self._workers = {
+                address: self._workers.get(address)
+                or Worker(
+                    f"The Dask worker {address}", partial(self._submit, address), count, _GRAIN
+                )
+                for address, count in self._ask(self._client.nthreads).items()
+            }
+            if self._workers:
                 self._staffed = now
             elif now > self._staffed + _ANSWER_SECONDS:
                 raise BackendError("The Dask cluster has no workers left. Start some more.")
-        return self._threads
+        return list(self._workers.values())
 
-    def submit(self, batch: list[Task]) -> "_Future":
+    def _submit(self, address: str, batch: list[Task]) -> "_Future":
         # As bytes, so that neither the scheduler nor a worker has to import us to receive it.
-        payload = pickle.dumps((self._backend, batch))
+        payload = pickle.dumps((self._hardware, batch))
         try:
-            return _Future(
-                self._client.submit(_remote_entry(), STREAM_VERSION, payload, pure=False)
+            future = self._client.submit(
+                _remote_entry(), _VERSIONS, payload, pure=False, workers=[address]
             )
         except Exception as error:
             raise _lost(error) from None
+        return _Future(future, self._pass_on)
+
+    def _pass_on(self, notice: str) -> None:
+        """Once, however many workers say it."""
+        if notice not in self._said:
+            self._said.add(notice)
+            notices.warning("On a Dask worker: %s", notice)
 
     def _ask(self, method: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         try:
@@ -118,8 +147,8 @@ class _Cluster:
 class _Future:
     """A Dask future whose failures are BackendErrors."""
 
-    def __init__(self, future: Any) -> None:
-        self._future = future
+    def __init__(self, future: Any, say: Callable[[str], None]) -> None:
+        self._future, self._say = future, say
 
     def add_done_callback(self, callback: Callable[["_Future"], None]) -> None:
         self._future.add_done_callback(lambda _: callback(self))
@@ -129,15 +158,18 @@ class _Future:
 
     def result(self) -> Outcome:
         try:
-            outcome: Outcome | str = self._future.result(timeout=_CONNECT_SECONDS)
+            answer: tuple[Outcome, list[str]] | str = self._future.result(timeout=_CONNECT_SECONDS)
         except TimeoutError:  # its worker died between finishing and handing over
             raise BatchLostError from None
         except Exception as error:
             raise BackendError(f"a task was lost ({type(error).__name__}: {error})") from None
         finally:
             self._future.release()
-        if isinstance(outcome, str):
-            raise BackendError(f"a worker {outcome}")
+        if isinstance(answer, str):
+            raise BackendError(f"it {answer}")
+        outcome, said = answer
+        for notice in said:
+            self._say(notice)
         return outcome
 
 
@@ -150,19 +182,19 @@ def _lost(error: Exception) -> BackendError:
 def _remote_entry() -> Callable[..., Any]:
     """A nested function travels by value. One that went by name would hang a worker without us."""
 
-    def chaosfec_batch(stream_version: int, payload: bytes | None = None) -> Any:
+    def chaosfec_batch(ours: tuple[int, str], payload: bytes | None = None) -> Any:
         """The batch's outcome, or else words on what is wrong with this worker."""
         from importlib import import_module
 
         try:
-            theirs = import_module("chaosfec.stream").STREAM_VERSION
+            stream_version = import_module("chaosfec.stream").STREAM_VERSION
         except ImportError as error:
             return f"cannot import chaosfec ({error}); install it there"
-        if theirs != stream_version:
-            return (
-                f"has stream version {theirs}, not {stream_version}; "
-                "install the same chaosfec everywhere"
-            )
+        fix = "install the same chaosfec everywhere"
+        if stream_version != ours[0]:
+            return f"has stream version {stream_version}, not {ours[0]}; {fix}"
+        if (version := import_module("chaosfec").__version__) != ours[1]:
+            return f"has chaosfec {version}, not {ours[1]}; {fix}"
         return payload and import_module("chaosfec.running.remote").run_payload(payload)
 
     return chaosfec_batch

@@ -9,34 +9,48 @@ from ..backends.task import Task
 from ..common.errors import BackendError
 from ..common.notices import notices
 from .plan import Plan
-from .workers import BATCHES_PER_THREAD, BatchLostError, Worker
+from .workers import BATCHES_PER_THREAD, BatchLostError, Crew, Worker
 
 _TICK_SECONDS = 0.1
+_LONGEST_BATCH_SECONDS = 20
+_LOSSES_PER_SLOT = 4  # batches lost in a row, before we conclude that they kill their workers
 
 
-def drive(plan: Plan, workers: list[Worker], deadline: float, tick: Callable[[], None]) -> set[str]:
+def drive(plan: Plan, crew: Crew, deadline: float, tick: Callable[[], None]) -> set[str]:
     """Calls `tick` several times a second, and returns the names of the backends that worked.
 
     A worker asks for more whenever it has finished something, so a faster one takes more.
     """
-    healthy, backends = list(workers), set()
+    backends, losses, most_in_flight = set(), 0, 1
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     in_flight: dict[Any, tuple[Worker, list[Task]]] = {}
     try:
         while (plan.has_work or in_flight) and time.monotonic() < deadline:
+            present = set(workers := crew.workers())
+            for future in [f for f, (worker, _) in in_flight.items() if worker not in present]:
+                future.cancel()
+                plan.give_back(in_flight.pop(future)[1])
+                losses += 1
+            if losses > _LOSSES_PER_SLOT * most_in_flight:
+                raise BackendError(
+                    f"The workers of {crew.name} keep dying. See their logs for why."
+                )
+            healthy = [worker for worker in workers if not worker.has_failed]
             while (ready := [worker for worker in healthy if worker.has_room]) and plan.has_work:
                 worker = min(ready, key=lambda worker: worker.in_flight)
-                batch = plan.take(_batch_steps(worker, healthy, plan))
+                batch = plan.take(_batch_steps(worker, healthy, plan, crew.cost_seconds))
                 future = worker.submit(batch)
                 worker.in_flight += 1
                 in_flight[future] = worker, batch
                 future.add_done_callback(finished.put)
+            most_in_flight = max(most_in_flight, len(in_flight))
+            if workers and not healthy:
+                raise BackendError(f"Every worker that is left in {crew.name} has failed.")
             tick()
             try:
-                future = finished.get(timeout=_TICK_SECONDS)
-            except queue.Empty:
+                worker, batch = in_flight.pop(future := finished.get(timeout=_TICK_SECONDS))
+            except (queue.Empty, KeyError):  # nothing yet, or what was given back above
                 continue
-            worker, batch = in_flight.pop(future)
             worker.in_flight -= 1
             try:
                 sums, seconds, origin = future.result()
@@ -48,22 +62,27 @@ def drive(plan: Plan, workers: list[Worker], deadline: float, tick: Callable[[],
             plan.record(batch, sums, seconds, origin)
             worker.steps_per_second = sum(task.steps for task in batch) / max(seconds, 1e-6)
             backends.add(origin.backend)
+            losses = 0
     finally:
         for future in in_flight:
             future.cancel()
     return backends
 
 
-def _batch_steps(worker: Worker, healthy: list[Worker], plan: Plan) -> int:
-    """Sized by time, and smaller towards the end so that all threads finish together."""
-    slots = BATCHES_PER_THREAD * sum(other.threads() for other in healthy)
-    timed = int(worker.steps_per_second * worker.batch_seconds)
-    return max(worker.grain, min(timed, plan.waiting_steps // max(slots, 1)))
+def _batch_steps(worker: Worker, healthy: list[Worker], plan: Plan, cost_seconds: float) -> int:
+    """Sized by this worker's speed, and smaller towards the end so that all finish together."""
+    # Long enough that a batch's cost is 4% of a thread's time, and half of ours at most.
+    threads = sum(other.threads for other in healthy)
+    seconds = min(cost_seconds * max(25, 2 * threads), _LONGEST_BATCH_SECONDS)
+    own = worker.steps_per_second
+    speed = sum(other.threads * (other.steps_per_second or own) for other in healthy)
+    seconds_left = plan.waiting_steps / speed if speed else 0
+    return max(worker.grain, int(own * min(seconds, seconds_left / BATCHES_PER_THREAD)))
 
 
 def _retire(worker: Worker, healthy: list[Worker], error: BackendError) -> None:
-    if worker in healthy:
-        healthy.remove(worker)
-        if not healthy:
+    if not worker.has_failed:
+        worker.has_failed = True
+        if healthy == [worker]:
             raise BackendError(f"{worker.name} failed: {error}.") from None
         notices.warning("%s failed, and its runs go to the others: %s.", worker.name, error)

@@ -8,9 +8,32 @@ import numpy as np
 from ..backends.task import Task
 from ..common.arrays import Integers
 from ..experiments.point import Experiment
-from ..results.series import Origin, Series, union
-from ..stream.layout import GROUP
+from ..results.series import RUN, Origin, Series, union
 from .stop_rule import StopRule
+
+
+class Stage:
+    """Room for some runs, filled in place so that millions of them need no joining afterwards."""
+
+    def __init__(self, experiment: Experiment, seeds: Integers) -> None:
+        self._experiment, self._seeds = experiment, seeds
+        self._runs, self._is_done = np.zeros(len(seeds), RUN), np.zeros(len(seeds), np.bool_)
+        self._origins: list[Origin] = []
+
+    def fill(self, seeds: Integers, sums: Integers, seconds: float, origin: Origin) -> None:
+        """`seeds` follow one another in the stage, and took `seconds` between them."""
+        if origin not in self._origins:
+            self._origins.append(origin)
+        start = int(np.searchsorted(self._seeds, seeds[0]))
+        runs = self._runs[start : start + len(seeds)]
+        runs["seed"], runs["sums"], runs["seconds"] = seeds, sums, seconds / len(seeds)
+        runs["origin"] = self._origins.index(origin)
+        self._is_done[start : start + len(seeds)] = True  # last, so that Ctrl-C finds runs whole
+
+    @property
+    def finished(self) -> Series:
+        runs = self._runs if self._is_done.all() else self._runs[self._is_done]
+        return Series(self._experiment, runs, tuple(self._origins))
 
 
 class Account:
@@ -21,19 +44,18 @@ class Account:
         self.hit_max_seeds = False
         self.missing = 0  # runs of this stage that are not finished
         self.new_runs = 0
+        self.waiting: deque[Task] = deque()
         self._rule = rule
-        self._parts = [stored]  # changed only in single steps, so that Ctrl-C finds it whole
+        self._earlier, self._stage = stored, Stage(self.experiment, stored.seeds[:0])
         self._goal = 0
-        self._waiting = np.zeros(0, np.int64)  # seeds not yet handed out in full
-        self._handed_out = 0  # trajectories of the first waiting seed
         self._pieces: dict[int, tuple[int, Integers, float]] = {}  # of long runs, by seed
         self._begin_stage(rule.seeds)
 
     @property
     def series(self) -> Series:
         """Every finished run, the stored ones included."""
-        self._parts = [union(self._parts)]
-        return self._parts[0]
+        parts = [part for part in (self._earlier, self._stage.finished) if len(part)]
+        return union(parts or [self._earlier])
 
     @property
     def asked_for(self) -> Series:
@@ -41,24 +63,12 @@ class Account:
 
     @property
     def waiting_steps(self) -> int:
-        trajectories = len(self._waiting) * self.experiment.layout.trajectories - self._handed_out
-        return trajectories * self.experiment.trajectory_steps
-
-    @property
-    def mid_run(self) -> bool:
-        return self._handed_out > 0
+        return sum(task.steps for task in self.waiting)
 
     def take(self, steps: int) -> Task:
         """Whole runs that cost about this much, or a piece of one that costs more."""
-        whole = self.experiment.layout.trajectories
-        affordable = max(steps // self.experiment.trajectory_steps // GROUP, 1) * GROUP
-        if affordable >= whole and not self.mid_run:
-            seeds, self._waiting = np.split(self._waiting, [affordable // whole])
-            return Task.whole(self.experiment, seeds)
-        piece = range(self._handed_out, min(self._handed_out + affordable, whole))
-        task = Task(self.experiment, self._waiting[:1], piece)
-        self._handed_out = piece.stop % whole
-        self._waiting = self._waiting if self.mid_run else self._waiting[1:]
+        task, rest = self.waiting.popleft().cut(steps)
+        self.waiting.extendleft(reversed(rest))
         return task
 
     def record(self, task: Task, sums: Integers, seconds: float, origin: Origin) -> None:
@@ -70,7 +80,7 @@ class Account:
             if done < whole:
                 self._pieces[seed] = done, sums, seconds
                 return
-        self._parts.append(Series.of(self.experiment, task.seeds, sums, seconds, origin))
+        self._stage.fill(task.seeds, sums, seconds, origin)
         self.new_runs += len(task.seeds)
         self.missing -= len(task.seeds)
         if not self.missing:
@@ -79,12 +89,14 @@ class Account:
     def _begin_stage(self, goal: int) -> None:
         """Moves on through every stage that the stored runs already cover."""
         while goal > self._goal:
-            self._goal = goal
+            self._earlier, first = self.series, self._rule.first_seed
             is_missing = np.ones(goal, np.bool_)
-            is_missing[self.asked_for.seeds - self._rule.first_seed] = False
-            self._waiting = self._rule.first_seed + np.flatnonzero(is_missing)
-            self.missing = len(self._waiting)
-            if not self.missing:
+            is_missing[self._earlier.within(first, goal).seeds - first] = False
+            seeds = first + np.flatnonzero(is_missing)
+            self._goal, self._stage, self.missing = goal, Stage(self.experiment, seeds), len(seeds)
+            if self.missing:
+                self.waiting.append(Task.whole(self.experiment, seeds))
+            else:
                 goal = self._next_goal()
 
     def _next_goal(self) -> int:
@@ -105,33 +117,36 @@ class Plan:
             for experiment in experiments
         }
         self._turns = deque(account for account in self.accounts.values() if account.missing)
-        self._returned: list[list[Task]] = []
         self.waiting_steps = sum(account.waiting_steps for account in self._turns)
         self.planned_bits = float(sum(map(_missing_bits, self._turns)))
         self.done_bits = 0.0
 
     @property
     def has_work(self) -> bool:
-        return bool(self._turns or self._returned)
+        return bool(self._turns)
 
     def take(self, steps: int) -> list[Task]:
         """A batch of tasks that cost about this much."""
-        if self._returned:
-            return self._returned.pop()
         batch, left = [], steps
         while self._turns and left > steps // 16:
             account = self._turns[0]
             batch.append(account.take(left))
             left -= batch[-1].steps
             self.waiting_steps -= batch[-1].steps
-            if not account.waiting_steps:
+            if not account.waiting:
                 self._turns.popleft()
-            elif not account.mid_run:  # only finished runs are saved, so finish one first
+            elif account.waiting[0].share == 1:  # only finished runs are saved, so finish one first
                 self._turns.rotate(-1)
         return batch
 
     def give_back(self, batch: list[Task]) -> None:
-        self._returned.append(batch)
+        """The tasks will be cut anew, to the size of whoever takes them."""
+        for task in reversed(batch):
+            account = self.accounts[task.experiment]
+            if not account.waiting:
+                self._turns.appendleft(account)
+            account.waiting.appendleft(task)
+            self.waiting_steps += task.steps
 
     def record(
         self, batch: list[Task], sums: list[Integers], seconds: float, origin: Origin
@@ -139,10 +154,10 @@ class Plan:
         steps = sum(task.steps for task in batch)
         for task, task_sums in zip(batch, sums, strict=True):
             account = self.accounts[task.experiment]
-            was_waiting = account.waiting_steps
+            was_waiting = bool(account.waiting)
             account.record(task, task_sums, seconds * task.steps / steps, origin)
             self.done_bits += len(task.seeds) * task.share * task.experiment.bits
-            if account.waiting_steps > was_waiting:  # a new stage has begun
+            if account.waiting and not was_waiting:  # a new stage has begun
                 self._turns.append(account)
                 self.waiting_steps += account.waiting_steps
                 self.planned_bits += _missing_bits(account)

@@ -9,31 +9,43 @@ from ..backends.task import Backend, Task
 from ..common.errors import BackendError, ChaosfecError
 from .workers import Outcome, run_batch
 
-_backends: dict[tuple[str, frozenset[Variant]], Backend] = {}
+_backends: dict[tuple[Hardware, frozenset[Variant]], tuple[Backend, list[str]]] = {}
 _lock = threading.Lock()
 
 
-def run_payload(payload: bytes) -> Outcome | str:
-    """`payload` comes from our own client, by the road that all of Dask's pickles take."""
-    choice, batch = pickle.loads(payload)
+def run_payload(payload: bytes) -> tuple[Outcome, list[str]] | str:
+    """The outcome with notices for the client, or what went wrong.
+
+    `payload` comes from our own client, by the road that all of Dask's pickles take.
+    """
+    hardware, batch = pickle.loads(payload)
     try:
-        backend = _backend(choice, batch)
+        backend, said = _backend(hardware, batch)
         try:
-            return run_batch(backend, batch)
-        except BackendError:
-            if choice != "auto" or backend.name != "cuda":
+            return run_batch(backend, batch), said
+        except BackendError as error:
+            if hardware.backend != "auto" or backend.name != "cuda":
                 raise
-            return run_batch(_backend(choice, batch, gpu_failed=True), batch)
+            backend, said = _backend(hardware, batch, gpu_failure=error)
+            return run_batch(backend, batch), said
     except ChaosfecError as error:
         return f"cannot do the work: {str(error).rstrip('.')}"
 
 
-def _backend(choice: str, batch: list[Task], gpu_failed: bool = False) -> Backend:
-    """The best one here. dask-cuda shows each worker its own GPU as number 0."""
-    key = choice, frozenset(Variant.of(task.experiment.point) for task in batch)
+def _backend(
+    asked: Hardware, batch: list[Task], gpu_failure: BackendError | None = None
+) -> tuple[Backend, list[str]]:
+    """The best one here, and why it is no better. dask-cuda shows a worker its GPU as number 0."""
+    key = asked, frozenset(Variant.of(task.experiment.point) for task in batch)
     with _lock:
-        if key not in _backends or gpu_failed:
-            devices = [0] if choice in ("auto", "cuda") and not gpu_failed else None
-            experiments = [task.experiment for task in batch]
-            _backends[key] = open_backends(Hardware(choice, devices=devices), experiments)[0]
+        if key not in _backends or gpu_failure:
+            tries_gpu = asked.backend in ("auto", "cuda") and not gpu_failure
+            hardware = Hardware(asked.backend, devices=[0] if tries_gpu else None)
+            said: list[str] = []
+            backend, *_ = open_backends(hardware, [task.experiment for task in batch], said.append)
+            if gpu_failure:
+                said.insert(0, f"Using the CPU: {gpu_failure}.")
+            elif tries_gpu and not asked.gpu:
+                del said[:1]  # why there is no GPU, which nobody asked for
+            _backends[key] = backend, said
         return _backends[key]

@@ -1,4 +1,4 @@
-"""Whatever takes batches of tasks: the CPU's threads, one GPU, or a cluster."""
+"""Whatever takes batches of tasks: the CPU's threads, one GPU, or a worker of a cluster."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,7 +19,6 @@ Outcome = tuple[list[Integers], float, Origin]  # each task's sums, the seconds,
 
 BATCHES_PER_THREAD = 2  # one at work, and one waiting so that the thread never idles
 _LOCAL_COST_SECONDS = 0.002
-_LONGEST_BATCH_SECONDS = 20
 
 
 class BatchLostError(Exception):
@@ -30,20 +29,22 @@ class BatchLostError(Exception):
 class Worker:
     name: str
     submit: Callable[[list[Task]], Any]  # gives a future of an Outcome
-    threads: Callable[[], int]  # asked often, since a cluster grows and shrinks
+    threads: int
     grain: int
-    cost_seconds: float  # what handing out and booking one batch costs
     in_flight: int = 0
-    steps_per_second: float = 0.0
-
-    @property
-    def batch_seconds(self) -> float:
-        """Long enough that this cost is 4% of a thread's time, and half of ours at most."""
-        return min(self.cost_seconds * max(25, 2 * self.threads()), _LONGEST_BATCH_SECONDS)
+    steps_per_second: float = 0.0  # of one of its threads
+    has_failed: bool = False
 
     @property
     def has_room(self) -> bool:
-        return self.in_flight < BATCHES_PER_THREAD * self.threads()
+        return self.in_flight < BATCHES_PER_THREAD * self.threads
+
+
+@dataclass(frozen=True)
+class Crew:
+    name: str
+    workers: Callable[[], list[Worker]]  # asked often, since a cluster grows and shrinks
+    cost_seconds: float  # what handing out and booking one batch costs
 
 
 def run_batch(backend: Backend, batch: list[Task]) -> Outcome:
@@ -57,7 +58,7 @@ def _submit(pool: ThreadPoolExecutor, backend: Backend, batch: list[Task]) -> Fu
 
 
 @contextmanager
-def local_workers(hardware: Hardware, experiments: Sequence[Experiment]) -> Iterator[list[Worker]]:
+def local_crew(hardware: Hardware, experiments: Sequence[Experiment]) -> Iterator[Crew]:
     with ExitStack() as stack:
         workers = []
         for backend in open_backends(hardware, experiments):
@@ -66,7 +67,5 @@ def local_workers(hardware: Hardware, experiments: Sequence[Experiment]) -> Iter
             stack.callback(pool.shutdown, wait=False, cancel_futures=True)
             is_gpu = backend.name == "cuda"
             name = backend.device if is_gpu else f"{threads} thread{'s' * (threads > 1)}"
-            submit = partial(_submit, pool, backend)
-            constant = partial(int, threads)
-            workers.append(Worker(name, submit, constant, backend.grain, _LOCAL_COST_SECONDS))
-        yield workers
+            workers.append(Worker(name, partial(_submit, pool, backend), threads, backend.grain))
+        yield Crew(", ".join(each.name for each in workers), lambda: workers, _LOCAL_COST_SECONDS)

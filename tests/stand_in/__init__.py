@@ -1,29 +1,32 @@
-"""A stand-in for CuPy and its devices, which runs the CUDA entry point on the host.
+"""A stand-in for CuPy and its devices, which runs the PTX that the real NVRTC emits.
 
-CuPy checks no argument and misreads a wrong one. This refuses whatever CuPy would misread.
+It behaves as CuPy's source says: selecting a device makes a context there, leaving `with Device`
+selects the one before, and a launch only joins its stream's queue. CuPy checks no argument and
+misreads a wrong one; this refuses whatever CuPy would misread.
+
+It does not cover ptxas, the driver, real concurrency or timing.
 """
 
-import ctypes
-import os
-import shlex
 import threading
-from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cache, partial
+from itertools import count
 from types import SimpleNamespace
+from weakref import WeakValueDictionary
 
 import numpy as np
 
-from chaosfec.backends.compiler import find_compiler, load_library
-
-_EXPORTS = """
-extern "C" const char* parameters() { return parameters_of(NAME); }
-extern "C" void launch(const unsigned* shape, void** values) { run_grid(NAME, shape, values); }
-"""
+from .nvrtc import compile_to_ptx
+from .ptx_module import Module
+from .ptx_translator import FIRST_FREE_SLOT, OFFSET_BITS
 
 
 class OutOfMemoryError(MemoryError):
-    pass
+    """Of an allocation."""
+
+
+class CUDADriverError(RuntimeError):
+    """Of a launch, also when it lacks memory."""
 
 
 @dataclass
@@ -32,29 +35,65 @@ class Launch:
     grid: tuple
     block: int
     arrays: list
+    waiting: int  # launches of its stream that nobody had waited for
 
 
-@dataclass(eq=False)
 class DeviceArray:
-    data: np.ndarray
-    device: int
-    cupy: "StandInCupy"
+    def __init__(self, cupy, values):
+        self.cupy, self.values, self.nbytes = cupy, values, values.nbytes
+        self.device, self.slot = cupy.context(), next(cupy.slots)
+        self.written_by = cupy.stream  # until that has been waited for
+        cupy.memory[self.slot] = values
+        cupy.stream.queue.append(partial(setattr, self, "written_by", None))
 
     def get(self):
-        self.cupy.bytes_to_host += self.data.nbytes
-        return self.data.copy()
+        assert self.device == self.cupy.context(), "the array is on another device"
+        self.cupy.stream.synchronize()
+        self.cupy.bytes_to_host += self.nbytes
+        return self.values.copy()
+
+
+class Stream:
+    def __init__(self, cupy, non_blocking=False):
+        self.cupy, self.queue, self.launches = cupy, [], 0
+
+    def use(self):
+        self.cupy.current.stream = self
+
+    def synchronize(self):
+        queue, self.queue, self.launches = self.queue, [], 0
+        for work in queue:
+            work()
+
+
+class Device:
+    def __init__(self, cupy, number):
+        self.cupy, self.number = cupy, number
+
+    def use(self):
+        self.cupy.current.number = self.number
+        self.cupy.context()
+
+    def __enter__(self):
+        self.previous = getattr(self.cupy.current, "number", 0)
+        self.use()
+
+    def __exit__(self, *_):
+        Device(self.cupy, self.previous).use()
 
 
 class StandInCupy:
-    def __init__(self, devices):
-        self.launches = []
-        self.bytes_to_host = 0
-        self.before_launch = lambda launch: None  # where tests inject faults
-        self.after_launch = lambda launch: None
-        self._devices = devices
-        self._current = threading.local()
+    def __init__(self, devices, architecture=89, cuda=12, version=14):
+        self.launches, self.bytes_to_host = [], 0
+        self.selected_by = {}  # for each thread, the devices on which it made a context
+        self.occupied = set()  # devices in exclusive mode, which another process holds
+        self.before_launch = self.after_launch = lambda launch: None  # where tests inject faults
+        self.current, self.memory = threading.local(), WeakValueDictionary()
+        self.slots = count(FIRST_FREE_SLOT)  # never reused, so a stale pointer faults
+        self._devices, self._target = devices, (architecture, cuda, version)
         self.cuda = SimpleNamespace(
-            Device=self._device,
+            Device=partial(Device, self),
+            Stream=partial(Stream, self),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
             runtime=SimpleNamespace(
                 getDeviceCount=lambda: devices,
@@ -63,49 +102,54 @@ class StandInCupy:
         )
 
     @property
-    def device(self):
-        return getattr(self._current, "number", 0)
+    def contexts(self):
+        return set().union(*self.selected_by.values())
 
-    @contextmanager
-    def _device(self, number):
+    @property
+    def stream(self):
+        return self.current.__dict__.setdefault("stream", Stream(self))
+
+    def context(self):
+        number = getattr(self.current, "number", 0)
         assert 0 <= number < self._devices, "cudaErrorInvalidDevice"
-        previous, self._current.number = self.device, number
-        try:
-            yield
-        finally:
-            self._current.number = previous
+        if number in self.occupied:
+            raise RuntimeError("cudaErrorDevicesUnavailable: the device is busy")
+        self.selected_by.setdefault(threading.current_thread(), set()).add(number)
+        return number
 
     def asarray(self, array):
-        return DeviceArray(np.array(array, order="K"), self.device, self)
+        return DeviceArray(self, np.array(array, order="K"))
 
     def zeros(self, shape, dtype):
-        return DeviceArray(np.zeros(shape, dtype), self.device, self)
-
-    def get_default_memory_pool(self):
-        return SimpleNamespace(free_all_blocks=lambda: None)
+        return DeviceArray(self, np.zeros(shape, dtype))
 
     def RawKernel(self, code, name, options):
-        assert isinstance(options, tuple)
-        assert "--fmad=false" in options and "#include" not in code
-        source = Path(__file__).with_name("device.h").read_text() + code
-        command = [*find_compiler(), *shlex.split(os.environ.get("STAND_IN_FLAGS", ""))]
-        library = load_library(source + _EXPORTS.replace("NAME", name), command, lambda _: None)
-        library.parameters.restype = ctypes.c_char_p
-        return lambda grid, block, arguments: self._launch(library, grid, block, arguments)
+        """As in CuPy, it is compiled by its first launch."""
+        assert isinstance(options, tuple) and "#include" not in code
+        return lambda *launch: self._launch(_module(code, options, *self._target), name, *launch)
 
-    def _launch(self, library, grid, block, arguments):
-        assert all(type(size) is int for size in (*grid, *block))
-        (x, y), (threads,) = grid, block
-        assert 0 < x < 2**31 and 0 < y <= 65535 and 0 < threads <= 1024
-        parameters = library.parameters().decode()
-        assert isinstance(arguments, tuple) and len(arguments) == len(parameters)
-        for argument, parameter in zip(arguments, parameters, strict=True):
-            assert parameter != "?" and isinstance(argument, DeviceArray), "needs a device array"
-            assert argument.device == self.device, "the array is on another device"
-            assert argument.data.flags.c_contiguous and argument.data.dtype == np.uint64
-        launch = Launch(self.device, grid, threads, [argument.data for argument in arguments])
+    def _launch(self, module, name, grid, block, arguments):
+        assert isinstance(arguments, tuple) and all(type(size) is int for size in (*grid, *block))
+        for array in arguments:
+            assert isinstance(array, DeviceArray), "needs a device array"
+            assert array.device == self.context(), "the array is on another device"
+            assert array.written_by in (None, self.stream), "another stream is still writing it"
+            assert array.values.flags.c_contiguous and array.values.dtype == np.uint64
+        values = [array.values for array in arguments]
+        launch = Launch(self.context(), grid, block[0], values, self.stream.launches)
         self.before_launch(launch)
-        pointers = (ctypes.c_void_p * len(arguments))(*(a.ctypes.data for a in launch.arrays))
-        library.launch((ctypes.c_uint * 3)(x, y, threads), pointers)
-        self.launches.append(launch)
-        self.after_launch(launch)
+        pointers = [np.uint64(array.slot << OFFSET_BITS).tobytes() for array in arguments]
+        slots = [array.slot for array in arguments]
+
+        def run():
+            module.launch(name, grid, block, pointers, {slot: self.memory[slot] for slot in slots})
+            self.launches.append(launch)
+            self.after_launch(launch)
+
+        self.stream.queue.append(run)
+        self.stream.launches += 1
+
+
+@cache
+def _module(code, options, *target):
+    return Module(compile_to_ptx(code, options, *target))
