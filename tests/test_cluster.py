@@ -193,4 +193,4 @@ def test_an_adaptive_cluster_is_told_how_to_scale(caplog):
         local.adapt(minimum=2, maximum=2)
         client.wait_for_workers(2, timeout=60)
         chaosfec.sweep(scheduler=client, **GRID)
-        assert "adaptive" not in caplog.text
+        assert "cluster.adapt" not in caplog.text

@@ -126,6 +126,7 @@ class StandInCupy:
     def RawKernel(self, code, name, options):
         """As in CuPy, it is compiled by its first launch."""
         assert isinstance(options, tuple) and "#include" not in code
+        assert "--std=c++17" in options or self._target[-1] > 13, "CuPy 13 would use C++11"
         return lambda *launch: self._launch(_module(code, options, *self._target), name, *launch)
 
     def _launch(self, module, name, grid, block, arguments):
