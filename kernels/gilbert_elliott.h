@@ -7,7 +7,7 @@
 struct GilbertElliott {
     static constexpr int ORBITS = 2;
     Pwl state;
-    Map<2> good, bad;
+    LinearMap<2> good, bad;
 
     INLINE Mask step(Real* x) const {
         const Mask is_bad = state.step(x);

@@ -4,7 +4,7 @@
 #include "lanes.h"
 
 template <int BRANCHES>
-struct Map {
+struct LinearMap {
     double threshold;  // x >= threshold is an error
     double cuts[BRANCHES - 1];
     double anchors[BRANCHES];

@@ -4,7 +4,7 @@
 
 struct Pwl {
     static constexpr int ORBITS = 1;
-    Map<3> map;
+    LinearMap<3> map;
 
     INLINE Mask in_error(Real x) const { return at_least(x, spread(map.threshold)); }
 

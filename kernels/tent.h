@@ -15,7 +15,7 @@ INLINE Mask tent_step(Real& x, Real threshold, Real rise, Real fall) {
 
 struct Tent {
     static constexpr int ORBITS = 1;
-    Map<2> map;
+    LinearMap<2> map;
 
     INLINE Mask step(Real* x) const {
         return tent_step(*x, spread(map.threshold), spread(map.slopes[0]), spread(-map.slopes[1]));

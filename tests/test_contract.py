@@ -10,7 +10,8 @@ from hypothesis.extra.numpy import arrays
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.codes.gf2 import rank
-from chaosfec.decoding import DECODERS
+from chaosfec.decoding import DECODERS, Tally
+from chaosfec.experiments.point import Point
 
 CHANNELS = [Tent(0.04), Pwl(0.04, 0.3), GilbertElliott(0.03, 0.2, 0.005, 0.4)]
 SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]
@@ -124,6 +125,31 @@ def test_the_full_chain_gives_the_kernels_counts(source, channel, code, decoder,
     assert chain.counts() == {counter: row[counter] for counter in COUNTERS}
     drawn = chaosfec.draw_errors(channel, blocks=2001, length=row["n"], depth=depth, seed=4)
     assert (drawn == chain.errors).all()
+
+
+@given(
+    spec=st.sampled_from(["hamming:7,4", "bch:15,5", "secded:72,64", "uncoded:3"]),
+    decoder=st.sampled_from(DECODERS),
+    channel=channels,
+    depth=st.integers(1, 4),
+    blocks=st.lists(st.integers(1, 30), min_size=1, max_size=3),
+    piece=st.integers(20, 300),
+)
+def test_positions_count_as_decoding_whole_words_does(spec, decoder, channel, depth, blocks, piece):
+    point = Point(chaosfec.code(spec), decoder, depth, channel)
+    n, bits = point.code.length, 32 * 3 * point.code.length
+    streams = chaosfec.draw_errors(channel, blocks=len(blocks), length=bits)
+    tally, expected = Tally(point.table, depth, np.array(blocks)), []
+    for start in range(0, bits, piece):
+        owners, positions = np.nonzero(streams[:, start : start + piece])
+        tally.add(owners, start + positions, np.full(len(blocks), start + piece))
+    for stream, count in zip(streams, blocks, strict=True):
+        words = stream.reshape(-1, n, depth).swapaxes(1, 2).reshape(-1, n)[:count]
+        found = chaosfec.decode(point.code, words, decoder=decoder, channel=channel, depth=depth)
+        failed, wrong = found.words.any(axis=1), found.messages.any(axis=1)
+        events = [words, found.words, found.messages, failed, wrong, failed & ~found.flagged]
+        expected.append([event.sum() for event in events])
+    assert tally.counts().T.tolist() == expected
 
 
 def test_explain_shows_the_orbit_that_made_the_errors():

@@ -33,10 +33,10 @@ def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
 
 def _setup(task: Task) -> Words:
     experiment, span = task.experiment, task.trajectories
-    channel, window, layout = experiment.point.channel, experiment.window, experiment.layout
+    channel, window, layout = experiment.orbiting, experiment.window, experiment.layout
     integers = [channel.key, span.start, len(span), window.burn_in(channel)]
     integers += [layout.depth, layout.trajectories, layout.base, layout.longer, layout.missing]
-    reals = np.concatenate([[window.start, window.jitter], *(m.constants for m in channel.maps)])
+    reals = np.concatenate([[window.start, window.jitter], channel.constants])
     return np.concatenate([np.array(integers, np.uint64), reals.view(np.uint64)])
 
 

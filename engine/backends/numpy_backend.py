@@ -44,7 +44,7 @@ def _count_task(task: Task) -> Integers:
 def _count_lanes(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
     """counts[counter, trajectory]"""
     table = experiment.point.table
-    orbits = Orbits(experiment.point.channel, experiment.window, seeds, trajectories)
+    orbits = Orbits(experiment.orbiting, experiment.window, seeds, trajectories)
     counts = np.zeros((len(RATES), len(seeds)), np.int64)
     for errors, in_run in error_patterns(orbits, experiment.layout, trajectories):
         weights = errors.sum(axis=0, dtype=np.int16) * in_run

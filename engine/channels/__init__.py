@@ -1,6 +1,6 @@
 """Binary channels driven by chaotic maps."""
 
-from .channel import Channel
+from .channel import Channel, Modelled, Orbiting, model_of
 from .gilbert_elliott import GilbertElliott
 from .kinds import CHANNELS, all_parameters, channel_cells, channel_columns, kind_named
 from .model import Model
@@ -12,10 +12,13 @@ __all__ = [
     "Channel",
     "GilbertElliott",
     "Model",
+    "Modelled",
+    "Orbiting",
     "Pwl",
     "Tent",
     "all_parameters",
     "channel_cells",
     "channel_columns",
     "kind_named",
+    "model_of",
 ]

@@ -1,38 +1,44 @@
-"""What every channel provides: a map step, and the exact model that the step follows."""
+"""What a channel is: its parameters, and then a model, an orbit, or both.
+
+| has       | gives                      |
+| a model   | exact rates, and `jump`    |
+| an orbit  | `step`                     |
+"""
 
 import hashlib
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
-from functools import cache
-from typing import ClassVar, Self, get_args
+from functools import cache, cached_property
+from itertools import product
+from typing import Any, ClassVar, Self, get_args
 
 from ..common.arrays import Flags, Floats, Words
 from ..common.checks import real_number
 from ..common.errors import InputError
-from .maps import Map
 from .model import Model
-
-# A float64 places a cut to within 1e-16, which is 0.01% of a branch this narrow.
-SMALLEST_PROBABILITY = 1e-12
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """What the options, the checks and the plots know of one field of a channel."""
+    """What the options, the checks and the plots know of one thing that a channel takes."""
 
     help: str
     axis_title: str
     ends: str = "[]"  # which of 0 and 1 it may be
+    metavar: str = "LIST"  # of numbers; anything else is text
 
 
 @dataclass(frozen=True)
 class Channel(ABC):
-    """A binary channel. Its dataclass fields, each annotated with a `Parameter`, describe it."""
+    """A binary channel. It describes itself, so that nothing else need list its parameters.
+
+    By default they are its dataclass fields: probabilities, each annotated with a `Parameter`.
+    """
 
     name: ClassVar[str]
     summary: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
-    orbits: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
         for name, parameter in self.described().items():
@@ -40,27 +46,88 @@ class Channel(ABC):
             object.__setattr__(self, name, value)
 
     @classmethod
-    @cache
+    @abstractmethod
+    def example(cls) -> Self:
+        """A noisy instance that visits every branch, for checking a backend."""
+
+    @classmethod
     def described(cls) -> dict[str, Parameter]:
-        return {field.name: get_args(field.type)[1] for field in fields(cls)}
+        return _annotated_fields(cls)
 
     @classmethod
     def defaults(cls) -> dict[str, object]:
         return {field.name: field.default for field in fields(cls) if field.default is not MISSING}
 
     @classmethod
+    def grid(cls, values: Mapping[str, Sequence[Any]]) -> list[Self]:
+        """Every combination. The first varies fastest, so that a curve's points come together."""
+        lists = [values[name] for name in reversed(cls.described())]
+        return [cls(*row[::-1]) for row in product(*lists)]
+
+    @classmethod
+    def restore(cls, cells: Mapping[str, Any], definition: Any) -> Self:
+        """From the `parameters` and the `definition` that a results file holds."""
+        return cls(*(cells[name] for name in cls.described()))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.described()}
+
+    @property
+    def labels(self) -> dict[str, str | float]:
+        """The columns that tell it from others of its kind, beside its parameters."""
+        return {}
+
+    @property
+    def definition(self) -> Any:
+        """All that its parameters do not say, as plain data for JSON."""
+        return None
+
+    @property
     @abstractmethod
-    def example(cls) -> Self:
-        """A noisy instance that visits every branch, for checking a backend."""
+    def mean_error(self) -> float | None: ...
+
+    @cached_property
+    def key(self) -> int:
+        """64 bits that give each channel its own streams."""
+        text = " ".join([self.name, *self._key_words()])
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+
+    def _key_words(self) -> list[str]:
+        return [value.hex() for value in self.parameters.values()]
+
+    def __str__(self) -> str:
+        cells = {**self.labels, **self.parameters}
+        words = (v if isinstance(v, str) else f"{k}={v:.12g}" for k, v in cells.items())
+        return " ".join([self.name, *words])
+
+
+class Modelled(Channel):
+    """A channel whose errors follow a hidden Markov model exactly."""
 
     @property
     @abstractmethod
     def model(self) -> Model: ...
 
     @property
+    def mean_error(self) -> float:
+        return self.parameters.get("p", self.model.mean_error)
+
+
+class Orbiting(Channel):
+    """A channel whose errors come from a chaotic map, a step for each bit."""
+
+    orbits: ClassVar[int] = 1
+
+    @property
     @abstractmethod
-    def maps(self) -> tuple[Map, ...]:
-        """The maps, in the order of the fields of the channel's struct in kernels/."""
+    def constants(self) -> Floats:
+        """The fields of its struct in kernels/, in order."""
+
+    @property
+    @abstractmethod
+    def mixing_rate(self) -> float:
+        """The least that a step stretches any interval, as a natural logarithm."""
 
     @abstractmethod
     def step(self, x: Floats) -> Flags:
@@ -70,29 +137,23 @@ class Channel(ABC):
     def renew(self, x: Floats, fresh: Words) -> None:
         """Renews the low digits of x[orbit, trajectory], in place."""
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in self.described()}
-
-    @property
-    def key(self) -> int:
-        """64 bits that give each channel its own streams."""
-        text = " ".join([self.name, *(value.hex() for value in self.parameters.values())])
-        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
-
+    @abstractmethod
     def check_simulable(self) -> None:
-        """Refuses probabilities too fine for a float64 orbit. Theory has no such limit."""
-        for name, value in self.parameters.items():
-            if 0 < value < SMALLEST_PROBABILITY or 0 < 1 - value < 0.999 * SMALLEST_PROBABILITY:
-                raise InputError(
-                    f"{name} = {value} is within {SMALLEST_PROBABILITY:g} of {round(value)}, "
-                    "finer than a simulation resolves. Use `theory` for its exact rates."
-                )
-
-    def __str__(self) -> str:
-        return " ".join([self.name, *(f"{k}={v:.12g}" for k, v in self.parameters.items())])
+        """Refuses what a float64 orbit cannot follow."""
 
 
 def check_is_channel(value: object) -> None:
     if not isinstance(value, Channel):
         raise InputError(f"{value!r} is not a channel. Use one such as Tent(p=0.1).")
+
+
+def model_of(channel: Channel, use: str) -> Model:
+    """`use` names what needs it, for the message if there is none."""
+    if not isinstance(channel, Modelled):
+        raise InputError(f"{use} needs a channel with a model, and {channel.name} has none.")
+    return channel.model
+
+
+@cache
+def _annotated_fields(kind: type[Channel]) -> dict[str, Parameter]:
+    return {field.name: get_args(field.type)[1] for field in fields(kind)}

@@ -10,15 +10,16 @@ from typing import Annotated, Self
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
-from .channel import Channel, Parameter
-from .maps import Map, renewed
+from .channel import Parameter
+from .maps import LinearMap, renewed
 from .model import Model
+from .piecewise import PiecewiseLinear
 from .pwl import pwl_map, pwl_step, renew_keeping_state
 from .tent import tent_map
 
 
 @dataclass(frozen=True)
-class GilbertElliott(Channel):
+class GilbertElliott(PiecewiseLinear):
     """A good and a bad state, entered with chances `to_good` and `to_bad` at each bit.
 
     Bits are flipped with probability `p_good` in the one and `p_bad` in the other.
@@ -52,7 +53,7 @@ class GilbertElliott(Channel):
         return Model.two_state(self.to_bad, self.to_good, error=(self.p_good, self.p_bad))
 
     @cached_property
-    def maps(self) -> tuple[Map, ...]:
+    def maps(self) -> tuple[LinearMap, ...]:
         return pwl_map(self.to_bad, self.to_good), tent_map(self.p_good), tent_map(self.p_bad)
 
     def step(self, x: Floats) -> Flags:

@@ -24,12 +24,11 @@ def all_parameters() -> dict[str, Parameter]:
 
 def channel_cells(channel: Channel) -> dict[str, str | float | None]:
     """Rows all have the same columns, so the parameters of other kinds are null."""
-    parameters = channel.parameters
     return {
         "channel": channel.name,
         **dict.fromkeys(all_parameters()),
-        **parameters,
-        "mean_p": parameters.get("p", channel.model.mean_error),
+        **channel.parameters,
+        "mean_p": channel.mean_error,
     }
 
 

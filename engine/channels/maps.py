@@ -18,14 +18,14 @@ _MANTISSA = np.uint64(2**52 - 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Map:
+class LinearMap:
     threshold: float
     cuts: Floats
     anchors: Floats
     slopes: Floats
 
     @classmethod
-    def from_branches(cls, p: float, cuts: Sequence[float], rising: Sequence[bool]) -> "Map":
+    def from_branches(cls, p: float, cuts: Sequence[float], rising: Sequence[bool]) -> "LinearMap":
         """The map whose branches meet at `cuts`, with x >= 1 - p as an error.
 
         In round-to-nearest, width * (1 / width) never exceeds 1, so orbits stay in [0, 1].
@@ -51,7 +51,7 @@ class Map:
 
     @property
     def constants(self) -> Floats:
-        """The fields of the kernels' `Map`, in order."""
+        """The fields of the kernels' `LinearMap`, in order."""
         return np.concatenate([[self.threshold], self.cuts, self.anchors, self.slopes])
 
 

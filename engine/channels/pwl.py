@@ -10,27 +10,28 @@ import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
 from ..common.errors import InputError
-from .channel import Channel, Parameter
-from .maps import Map, renewed
+from .channel import Parameter
+from .maps import LinearMap, renewed
 from .model import Model
+from .piecewise import PiecewiseLinear
 from .tent import ErrorRate
 
 _SMALLEST_P1 = 1e-14  # its branch is then 90 doubles wide
 
 
-def pwl_map(p1: float, p2: float) -> Map:
+def pwl_map(p1: float, p2: float) -> LinearMap:
     """The map whose errors start with probability p1 and end with probability p2.
 
     With p = p1 / (p1 + p2), c = 1 - p and lambda = 1 - p1 - p2, the cuts c - c * lambda and
     c + p * lambda are just p2 and 1 - p1, so nothing divides by lambda.
     """
     persistent = p2 <= 1 - p1  # lambda >= 0
-    return Map.from_branches(
+    return LinearMap.from_branches(
         p1 / (p1 + p2), cuts=sorted([p2, 1 - p1]), rising=[False, persistent, not persistent]
     )
 
 
-def pwl_step(x: Floats, pwl: Map) -> Flags:
+def pwl_step(x: Floats, pwl: LinearMap) -> Flags:
     errors = x >= pwl.threshold
     branch = ((x >= pwl.cuts[0]).view(np.uint8) + (x >= pwl.cuts[1]).view(np.uint8)).astype(np.intp)
     x -= pwl.anchors.take(branch, mode="clip")  # clipping is quicker than checking
@@ -45,7 +46,7 @@ def renew_keeping_state(x: Floats, fresh: Words, threshold: float) -> None:
 
 
 @dataclass(frozen=True)
-class Pwl(Channel):
+class Pwl(PiecewiseLinear):
     """A share `p` of the bits are flipped, in bursts of 1 / `p2` bits on average."""
 
     p: ErrorRate
@@ -85,7 +86,7 @@ class Pwl(Channel):
         return Model.two_state(min(self.p1, 1.0), self.p2, error=(0.0, 1.0))
 
     @cached_property
-    def maps(self) -> tuple[Map, ...]:
+    def maps(self) -> tuple[LinearMap, ...]:
         return (pwl_map(min(self.p1, 1.0), self.p2),)
 
     def step(self, x: Floats) -> Flags:

@@ -7,22 +7,23 @@ from typing import Annotated, Self
 import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
-from .channel import Channel, Parameter
-from .maps import Map, renewed
+from .channel import Parameter
+from .maps import LinearMap, renewed
 from .model import Model
+from .piecewise import PiecewiseLinear
 
 ErrorRate = Annotated[
     float, Parameter("Bit error probability", "Channel bit error probability $p$", "[)")
 ]
 
 
-def tent_map(p: float) -> Map:
+def tent_map(p: float) -> LinearMap:
     """x / c below c = 1 - p, and (1 - x) / p from c."""
-    return Map.from_branches(p, cuts=[1 - p], rising=[True, False])
+    return LinearMap.from_branches(p, cuts=[1 - p], rising=[True, False])
 
 
 @dataclass(frozen=True)
-class Tent(Channel):
+class Tent(PiecewiseLinear):
     """Each bit is flipped with probability `p`, whatever happened to the others."""
 
     p: ErrorRate
@@ -40,7 +41,7 @@ class Tent(Channel):
         return Model.memoryless(self.p)
 
     @cached_property
-    def maps(self) -> tuple[Map, ...]:
+    def maps(self) -> tuple[LinearMap, ...]:
         return (tent_map(self.p),)
 
     def step(self, x: Floats) -> Flags:

@@ -31,6 +31,7 @@ class Code:
     3
     """
 
+    symbol_bits: int = 1
     default_decoder: str = "bounded"
     doubts: tuple[str, ...] = ()  # why this may not be the code that was meant
     longer_names: tuple[str, ...] = ()  # for when another code has the same name
@@ -70,6 +71,11 @@ class Code:
     @property
     def redundancy(self) -> int:
         return self.length - self.dimension
+
+    @property
+    def bits(self) -> int:
+        """Of a codeword."""
+        return self.length * self.symbol_bits
 
     @cached_property
     def generator(self) -> Bits:

@@ -9,11 +9,14 @@ from .decoders import (
     needs_search,
     syndrome_table,
 )
+from .positions import BlockDecoder, Tally
 from .table import SyndromeTable
 
 __all__ = [
     "DECODERS",
+    "BlockDecoder",
     "SyndromeTable",
+    "Tally",
     "check_affordable",
     "corrects_up_to",
     "decoder_for",

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 from cachetools import LRUCache, cached
 
-from ..channels import Channel
+from ..channels import Channel, model_of
 from ..codes import Code
 from ..common.arrays import word_count
 from ..common.checks import known_name
@@ -85,7 +85,8 @@ def needs_search(decoder: str, channel: Channel | None) -> bool:
     """With independent errors that are rarer than 1 in 2, the likeliest pattern is the lightest."""
     if decoder != "matched" or channel is None:
         return False
-    return channel.model.states > 1 or channel.model.mean_error > 0.5
+    model = model_of(channel, "The matched decoder")
+    return model.states > 1 or model.mean_error > 0.5
 
 
 @cached(
@@ -94,7 +95,8 @@ def needs_search(decoder: str, channel: Channel | None) -> bool:
 )
 def _build(code: Code, max_weight: int, channel: Channel | None, depth: int) -> SyndromeTable:
     if channel is not None:
-        return SyndromeTable(code, likeliest_patterns(code, channel.model.sampled_every(depth)))
+        model = model_of(channel, "The matched decoder").sampled_every(depth)
+        return SyndromeTable(code, likeliest_patterns(code, model))
     if max_weight == 0:
         return SyndromeTable(code, np.zeros((1, word_count(code.length)), np.uint64))
     return SyndromeTable(code, lightest_patterns(code, max_weight))

@@ -64,3 +64,9 @@ class SyndromeTable:
         return np.stack(
             [weights_of(patterns), wrong, in_message, failed, in_message > 0, failed & ~flagged]
         )
+
+    def outcomes_at(self, blocks: Integers, bits: Integers, count: int) -> Integers:
+        patterns = np.zeros((count, self.corrections.shape[1]), np.uint64)
+        ones = np.uint64(1) << (bits & 63).astype(np.uint64)
+        np.add.at(patterns.reshape(-1), blocks * patterns.shape[1] + (bits >> 6), ones)
+        return self.outcomes(patterns)

@@ -75,7 +75,7 @@ def _cached(rates: Sum, point: Point) -> dict[str, float]:
 
 
 def _channel_rate(point: Point) -> dict[str, float]:
-    return dict.fromkeys(("raw_ber", "coded_ber", "ber"), point.channel.model.mean_error)
+    return dict.fromkeys(("raw_ber", "coded_ber", "ber"), point.model.mean_error)
 
 
 def _by_weight(point: Point) -> dict[str, float]:
@@ -87,7 +87,7 @@ def _by_weight(point: Point) -> dict[str, float]:
 
 
 def _by_codewords(point: Point) -> dict[str, float]:
-    return {"undetected_bler": undetectable(point.code, point.channel.model.mean_error)}
+    return {"undetected_bler": undetectable(point.code, point.model.mean_error)}
 
 
 def _by_patterns(point: Point) -> dict[str, float]:
@@ -120,7 +120,7 @@ def _bit_rates(point: Point) -> dict[str, float]:
 
 
 def _model(point: Point) -> Model:
-    return point.channel.model.sampled_every(point.depth)
+    return point.model.sampled_every(point.depth)
 
 
 def _decisions(point: Point) -> tuple[Bits, Flags]:

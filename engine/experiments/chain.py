@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..channels import Channel, Tent
+from ..channels import Channel, Orbiting, Tent
 from ..channels.channel import check_is_channel
 from ..codes import DEFAULT_CODE, Code, CodeLike
 from ..codes import code as as_code
@@ -164,6 +164,8 @@ def explain(
 
 def _orbits(channel: Channel, window: Window, seed: int, layout: Layout, first: int = 0) -> Orbits:
     check_is_channel(channel)
+    if not isinstance(channel, Orbiting):
+        raise InputError(f"The {channel.name} channel has no orbit to step.")
     channel.check_simulable()
     seeds = np.full(layout.trajectories, whole_number("seed", seed, 0, MAX_SEED))
     return Orbits(channel, window, seeds, first + np.arange(layout.trajectories))

@@ -59,12 +59,8 @@ def channel_grid(
         if not any(name in kind.described() for kind in kinds):
             raise _nobody_takes(name, values, by_name=bool(kinds))
     axes = {kind: _axes(kind, {**defaults, **values}) for kind in kinds}
-    _check_size(sum(math.prod(map(len, lists)) for lists in axes.values()))
-    grid = []
-    for each in chosen:
-        # The first parameter varies fastest, so that each curve's points come together.
-        grid += [each(*row[::-1]) for row in product(*axes[each][::-1])] if each in axes else [each]
-    return grid
+    _check_size(sum(math.prod(map(len, lists.values())) for lists in axes.values()))
+    return [one for each in chosen for one in (each.grid(axes[each]) if each in axes else [each])]
 
 
 def code_list(codes: Any) -> list[Code]:
@@ -112,13 +108,15 @@ def _nobody_takes(name: str, values: Mapping[str, object], by_name: bool) -> Inp
     )
 
 
-def _axes(kind: type[Channel], values: Mapping[str, Sequence[object]]) -> list[Sequence[object]]:
+def _axes(
+    kind: type[Channel], values: Mapping[str, Sequence[object]]
+) -> dict[str, Sequence[object]]:
     if missing := _missing(kind, values):
         raise InputError(
             f"The {kind.name} channel needs {' and '.join(each.split()[0] for each in missing)}, "
             f"as in {' '.join(missing)}."
         )
-    return [values.get(name) or [kind.defaults()[name]] for name in kind.described()]
+    return {name: values.get(name) or [kind.defaults()[name]] for name in kind.described()}
 
 
 def _missing(kind: type[Channel], values: Mapping[str, object]) -> list[str]:

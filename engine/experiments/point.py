@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channels import Channel, channel_cells
+from ..channels import Channel, Model, Orbiting, channel_cells, model_of
 from ..channels.channel import check_is_channel
 from ..codes import Code
 from ..common.arrays import Floats
@@ -45,6 +45,10 @@ class Point:
     def table(self) -> SyndromeTable:
         return syndrome_table(self.code, self.decoder, self.channel, self.depth)
 
+    @property
+    def model(self) -> Model:
+        return model_of(self.channel, "An exact rate")
+
     def row(self) -> Row:
         return {
             "code": self.code.name,
@@ -83,9 +87,15 @@ class Experiment:
                 f"A simulation takes a depth from 1 to {MAX_DEPTH}, not {point.depth}. "
                 "Use `theory` for the exact rates."
             )
-        point.channel.check_simulable()
-        self.window.burn_in(point.channel)
+        self.orbiting.check_simulable()
+        self.window.burn_in(self.orbiting)
         check_affordable(point.code, point.decoder, point.channel)
+
+    @property
+    def orbiting(self) -> Orbiting:
+        if not isinstance(channel := self.point.channel, Orbiting):
+            raise InputError(f"The {channel.name} channel has no orbit to step.")
+        return channel
 
     @property
     def bits(self) -> int:
@@ -105,5 +115,5 @@ class Experiment:
     @cached_property
     def trajectory_steps(self) -> int:
         """The cost of one trajectory, with its start-up counted as 128 steps."""
-        burn_in = self.window.burn_in(self.point.channel)
+        burn_in = self.window.burn_in(self.orbiting)
         return 128 + burn_in + self.layout.most_frames * self.layout.frame_bits

@@ -76,7 +76,7 @@ def estimate(
 
 
 def _least_effect(experiment: Experiment) -> float:
-    return float(experiment.point.channel.model.correlation >= 0)
+    return float(experiment.point.model.correlation >= 0)
 
 
 def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -95,7 +95,7 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     from scipy.special import bdtrc
 
     point, layout = experiment.point, experiment.layout
-    code, model = point.code, point.channel.model
+    code, model = point.code, point.model
     worst, best = max(errors := model.error.tolist()), min(errors)
     # The bits that a state lasts, as seen from one of them, within one trajectory.
     memory = abs(model.correlation)

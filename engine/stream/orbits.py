@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..channels import Channel
+from ..channels import Orbiting
 from ..channels.maps import fraction
 from ..common.arrays import Flags, Floats, Integers, Words
 from .sfc64 import Sfc64
@@ -15,7 +15,7 @@ class Orbits:
     """One trajectory for each pair (seeds[i], trajectories[i]), past its burn-in."""
 
     def __init__(
-        self, channel: Channel, window: Window, seeds: Integers, trajectories: Integers
+        self, channel: Orbiting, window: Window, seeds: Integers, trajectories: Integers
     ) -> None:
         self._channel = channel
         keys = np.full(len(seeds), channel.key, np.uint64)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..channels import Channel
+from ..channels import Orbiting
 from ..common.checks import real_number
 from ..common.errors import InputError
 from .layout import TRAJECTORY_BITS
@@ -28,16 +28,16 @@ class Window:
     def start(self) -> float:
         return (self.x0 - self.jitter / 2) % 1.0
 
-    def burn_in(self, channel: Channel) -> int:
+    def burn_in(self, channel: Orbiting) -> int:
         """Steps to throw away before the errors are stationary, as a multiple of 64.
 
         After t steps the window has been cut into pieces that each cover [0, 1) evenly, but for
         the two at its ends, which are at most exp(-t * mixing_rate) wide. The Lyapunov exponent
         would give a shorter wait, which holds only for a typical x0.
         """
-        if self.jitter == 1 or channel.model.mean_error == 0:
+        if self.jitter == 1:
             return 0
-        rate = min(chaotic_map.mixing_rate for chaotic_map in channel.maps)
+        rate = channel.mixing_rate
         steps = (math.log(2 / _LEFTOVER) - math.log(self.jitter)) / rate if rate else math.inf
         if steps > MAX_BURN_IN:
             raise InputError(

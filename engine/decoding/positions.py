@@ -1,0 +1,100 @@
+"""The way into any decoder by error positions. The reference for kernels/frame.h.
+
+Whatever can say where its errors fall is counted here, whichever code it is that protects them.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..codes import Code
+from ..common.arrays import Flags, Integers
+
+_COUNTERS = 6
+
+
+class BlockDecoder(Protocol):
+    @property
+    def code(self) -> Code: ...
+
+    @property
+    def radius(self) -> int:
+        """Every block with up to this many wrong symbols is corrected; -1 if not even 0 is."""
+
+    def outcomes_at(self, blocks: Integers, bits: Integers, count: int) -> Integers:
+        """What each of `count` blocks adds to the counters, as [counter, block].
+
+        Error i is at bit bits[i] of block blocks[i]; they are in order of block, and then of bit.
+        """
+
+
+class Tally:
+    """The six counters of several streams, each of which holds blocks[stream] blocks."""
+
+    def __init__(self, decoder: BlockDecoder, depth: int, blocks: Integers) -> None:
+        self._decoder, self._depth, self._blocks = decoder, depth, blocks
+        self._frame_bits = decoder.code.bits * depth
+        self._counts = np.zeros((_COUNTERS, len(blocks)), np.int64)
+        self._decoded = np.zeros(len(blocks), np.int64)
+        self._held = (np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+    def add(self, streams: Integers, positions: Integers, reached: Integers | None = None) -> None:
+        """Errors in order of stream, and then of position. Those past its blocks are ignored.
+
+        They must be of whole frames, unless `reached` says how far each stream has got.
+        """
+        if len(self._held[0]):
+            at = np.searchsorted(streams, self._held[0])
+            streams, positions = map(np.insert, (streams, positions), (at, at), self._held)
+        whole = self._blocks // self._depth * self._frame_bits
+        settled = whole if reached is None else reached - reached % self._frame_bits
+        late = np.flatnonzero(positions >= np.minimum(whole, settled).take(streams))
+        owners, places = streams[late], positions[late]
+        waits = np.zeros(len(late), np.bool_) if reached is None else places >= settled[owners]
+        self._held = owners[waits], places[waits]
+        if len(dropped := late[waits | (self._place(places)[0] >= self._blocks[owners])]):
+            streams, positions = np.delete(streams, dropped), np.delete(positions, dropped)
+        self._counts[0] += np.diff(np.searchsorted(streams, np.arange(len(self._blocks) + 1)))
+        crowded = self._crowded(positions)
+        self._decode(streams[crowded], positions[crowded])
+
+    def counts(self) -> Integers:
+        """[counter, stream]"""
+        nothing = np.zeros(0, np.int64)
+        clean = self._decoder.outcomes_at(nothing, nothing, 1) if self._decoder.radius < 0 else 0
+        return np.asarray(self._counts + clean * (self._blocks - self._decoded))
+
+    def _crowded(self, positions: Integers) -> Flags:
+        """A block that fails has radius + 1 errors within a frame's length. Most errors do not."""
+        if (back := self._decoder.radius) <= 0:
+            return np.ones(len(positions), np.bool_)
+        crowded = np.zeros(len(positions), np.bool_)
+        crowded[back:] = positions[back:] - positions[:-back] < self._frame_bits
+        while back:  # spreads each mark over the `back` errors before it
+            step = (back + 1) // 2
+            crowded[:-step] |= crowded[step:].copy()
+            back -= step
+        return crowded
+
+    def _place(self, positions: Integers) -> tuple[Integers, Integers]:
+        """The block and the bit in it. A frame sends symbol 0 of each codeword, then symbol 1..."""
+        width = self._decoder.code.symbol_bits
+        frames, offsets = np.divmod(positions, self._frame_bits)
+        symbols, bits = np.divmod(offsets, width)
+        places, codewords = np.divmod(symbols, self._depth)
+        return frames * self._depth + codewords, places * width + bits
+
+    def _decode(self, streams: Integers, positions: Integers) -> None:
+        blocks, bits = self._place(positions)
+        if self._depth > 1:
+            order = np.lexsort((blocks, streams))
+            streams, blocks, bits = streams[order], blocks[order], bits[order]
+        is_first = (np.diff(blocks, prepend=-1) | np.diff(streams, prepend=-1)) != 0
+        numbers = np.cumsum(is_first) - 1
+        is_heavy = np.bincount(numbers) > self._decoder.radius
+        kept, owners = is_heavy[numbers], streams[is_first][is_heavy]
+        renumbered = (np.cumsum(is_heavy) - 1)[numbers[kept]]
+        outcomes = self._decoder.outcomes_at(renumbered, bits[kept], len(owners))
+        for counter, added in zip(self._counts[1:], outcomes[1:], strict=True):
+            np.add.at(counter, owners, added)
+        np.add.at(self._decoded, owners, 1)
