@@ -7,10 +7,11 @@ import numpy as np
 
 from chaosfec.backends.cpu import available_threads, cpu_name
 
-from . import calibration, cluster, gpu_host, machine_code, overheads, throughput
+from . import calibration, cluster, gpu_host, jumping, machine_code, overheads, throughput
 
 PARTS = {
     "peers": throughput.backends_and_peers,
+    "jump": jumping.per_error,
     "shapes": throughput.shapes_of_work,
     "codes": throughput.other_codes,
     "start-up": overheads.start_up,

@@ -3,7 +3,7 @@
 #include "error_stream.h"
 
 extern "C" u64 bare_map(const Setup* setup, u64 steps) {
-    const Channel channel = setup->channel;
+    const Channel channel = setup->source.channel;
     Real x[VECTORS][Channel::ORBITS];
     Word errors[VECTORS] = {};
     EACH_VECTOR(v) x[v][0] = fraction((lane_numbers() + u64(v * WIDTH + 1)) * 0x9E3779B97F4A7C15 >> 12);

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import chaosfec
-from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec import GilbertElliott, Markov, Pwl, Tent
 from chaosfec.exact import exact_rates
 from chaosfec.experiments.rates import BLER, RATE_NAMES
 from chaosfec.results.collection import series_of
@@ -31,6 +31,7 @@ class Case:
     decoder: str = "bounded"
     depth: int = 1
     most_repeats: int = REPEATS
+    method: str = "auto"
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Coverage:
             (self.ours >= 0.94 - low).all() and (self.ours[self.plentiful] <= 0.97 + high).all()
         )
 
+
+# Fritchman's: long and short gaps between runs of errors.
+_FRITCHMAN = Markov([[0.9999, 0, 1e-4], [0, 0.95, 0.05], [0.1, 0.4, 0.5]], [0, 0, 1])
+# A steady drizzle, frequent small bursts, and storms that hold a tenth of the errors.
+_STORMS = Markov([[1 - 1.0002e-4, 1e-4, 2e-8], [0.2, 0.8, 0], [1e-3, 0, 0.999]], [1e-4, 0.3, 0.5])
 
 CASES = (
     Case("independent, plenty", Tent(0.1), 20_000),
@@ -80,6 +86,19 @@ CASES = (
     Case("Gilbert-Elliott, plenty", GilbertElliott(0.02, 0.1, 0.01, 0.4), 50_000),
     Case("Gilbert-Elliott, long mild fades", GilbertElliott(1e-3, 2e-3, 0, 0.03), 300_000),
     Case("Gilbert-Elliott, rare storms", GilbertElliott(2e-6, 2e-3, 0.01, 0.5), 100_000),
+    Case("jump, independent, plenty", Tent(0.03), 80_000, method="jump"),
+    Case("jump, independent, few errors", Tent(2e-5), 5 * 10**8, method="jump"),
+    Case("jump, p = 1e-18", Tent(1e-18), 10**17, seeds=10, decoder="detect"),
+    Case("jump, bursts of 15, 5 expected", Pwl(1e-15, 1 / 15), 10**16),
+    Case("jump, bursts of 10, plenty", Pwl(1e-13, 0.1), 10**17),
+    Case("jump, depth 16, bursts of 10", Pwl(1e-14, 0.1), 2 * 10**16, depth=16),
+    Case("jump, SECDED, silent failures", Pwl(1e-13, 0.7), 10**14, code="secded:72,64"),
+    Case("jump, rare storms", GilbertElliott(2e-12, 2e-3, 1e-8, 0.5), 10**11, method="jump"),
+    Case("Fritchman, 5 bursts", _FRITCHMAN, 7000),
+    Case("Fritchman, plenty", _FRITCHMAN, 10**7),
+    Case("Fritchman, depth 32", _FRITCHMAN, 10**6, depth=32),
+    Case("three states, storms unseen", _STORMS, 10**6),
+    Case("three states, 20 storms", _STORMS, 15 * 10**7, most_repeats=1000),
 )
 
 
@@ -94,6 +113,7 @@ def coverage(case: Case, repeats: int) -> Coverage:
             depths=case.depth,
             channels=case.channel,
             blocks=case.blocks,
+            method=case.method,
             first_seed=first * case.seeds,
             seeds=count * case.seeds,
         )

@@ -71,6 +71,8 @@ def memory(rounds: int) -> None:
         small, large = (cost([*command, blocks])[1] for blocks in ("1e7", "1e9"))
         rows.append(target(f"{backend}, 1e9 blocks, MB", large, 250, at_most=True))
         rows.append(target(f"{backend}, 1e9 blocks / 1e7 blocks", large / small, 1.1, at_most=True))
+        jumping = cost([*command[:-1], "--method", "jump", "--blocks", "2e8"])[1]
+        rows.append(target(f"{backend}, jump, 2e8 blocks, MB", jumping, 250, at_most=True))
     print_targets("Peak memory", rows)
 
 

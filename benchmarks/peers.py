@@ -38,6 +38,31 @@ def tight_numpy(p: float) -> Job:
     return job
 
 
+def numpy_gaps(p: float) -> Job:
+    """Draws the gaps between errors, and counts the blocks with two or more. It returns bits.
+
+    It gives `bler` alone. Of what was tried, these were quickest: SFC64, float32 exponentials
+    (whose 24 bits would not do below p = 1e-6), buffers that stay in the cache, and no casts.
+    """
+    rng, batch, batches = np.random.Generator(np.random.SFC64(1)), 2**14, 512
+    gaps, blocks = np.empty(batch, np.float32), np.empty(batch, np.int64)
+    scale, exact = np.float32(-1 / math.log1p(-p)), _message_error_rate(HAMMING, p)
+
+    def job() -> float:
+        failures = bits = 0
+        for _ in range(batches):
+            rng.standard_exponential(dtype=np.float32, out=gaps)
+            np.ceil(np.multiply(gaps, scale, out=gaps), out=blocks, casting="unsafe")
+            bits += int(np.cumsum(blocks, out=blocks)[-1])
+            np.floor_divide(blocks, 7, out=blocks)
+            same = blocks[1:] == blocks[:-1]
+            failures += int(np.count_nonzero(same[1:] > same[:-1]))
+        _check("NumPy gaps", failures, bits // 7, exact)
+        return bits
+
+    return job
+
+
 def komm_table(spec: str, p: float) -> Job:
     """komm's syndrome table, on the all-zero codeword. It is a complete decoder."""
     import komm

@@ -4,7 +4,7 @@ The names in `__all__` are the public API. The modules behind them are not.
 """
 
 from .backends.doctor import doctor
-from .channels import GilbertElliott, Pwl, Tent
+from .channels import GilbertElliott, Markov, Pwl, Tent
 from .codes import Code, code
 from .common.errors import ChaosfecError, InputError
 from .exact import theory
@@ -20,6 +20,7 @@ __all__ = [
     "Code",
     "GilbertElliott",
     "InputError",
+    "Markov",
     "Pwl",
     "Results",
     "SweepError",

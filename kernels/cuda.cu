@@ -1,18 +1,20 @@
 // The GPU entry point: a thread per trajectory. The grid's x is the run, its y a chunk of threads.
 // Threads share nothing but atomic sums, which lets the tests run them one after another.
-#include "simulate.h"
+// It follows a file that defines `simulate`.
 
 extern "C" __global__ void count_errors(const Run* __restrict__ runs,
                                         const Setup* __restrict__ setups,
                                         const Code* __restrict__ code,
-                                        const u64* __restrict__ table, u64* __restrict__ sums) {
+                                        const u64* __restrict__ table, u64* __restrict__ scratch,
+                                        u64* __restrict__ sums) {
     const Run run = runs[blockIdx.x];
     const Setup& setup = setups[run.setup];
     const u64 index = u64(blockIdx.y) * blockDim.x + threadIdx.x;
-    if (index >= setup.count) return;
+    if (index >= setup.layout.count) return;
 
+    scratch += (u64(blockIdx.x) * gridDim.y * blockDim.x + index) * setup.layout.scratch_words;
     Counts counts = {};
-    simulate(setup, run.seed, *code, table, setup.first + index, counts);
+    simulate({setup, run.seed, setup.layout.first + index, *code, table, scratch}, counts);
 
     u64* run_sums = sums + u64(blockIdx.x) * SUMS;
     UNROLL for (int counter = 0; counter < COUNTERS; ++counter) {

@@ -6,6 +6,15 @@
 
 constexpr int RENEWAL_PERIOD = 16;
 
+// `Channel` is named by the lines that engine/backends/kernel_source.py puts before this file.
+struct OrbitSource {
+    u64 burn_in;  // steps thrown away, a multiple of 64
+    double window_start, window_width;
+    Channel channel;
+};
+
+using Setup = SetupOf<OrbitSource>;
+
 // Steps every orbit RENEWAL_PERIOD times and shifts the errors into the top of `errors`.
 // The maps keep a CPU's vector units busy and its scalar units idle, so `chore` costs no time.
 template <class Chore>
@@ -21,20 +30,20 @@ INLINE void iterate(const Channel& channel, Real (*x)[Channel::ORBITS], Word* er
 
 class ErrorStream {
 public:
-    INLINE ErrorStream(const Setup& setup, u64 seed, u64 first_trajectory) : channel(setup.channel) {
+    INLINE ErrorStream(const Setup& setup, u64 seed, u64 first_trajectory)
+        : channel(setup.source.channel) {
+        const OrbitSource& source = setup.source;
         EACH_VECTOR(v) {
-            const Word trajectory = lane_numbers() + (first_trajectory + u64(v) * WIDTH);
-            Sfc64 seeded = {spread(setup.key), spread(seed), trajectory};
-            NO_UNROLL for (int i = 0; i < Sfc64::WARM_UP; ++i) seeded.next(i);
+            Sfc64 seeded = Sfc64::seeded(setup.key, seed, first_trajectory, v);
             UNROLL for (int orbit = 0; orbit < ORBITS; ++orbit) {
                 const Real uniform = fraction(seeded.next(Sfc64::WARM_UP + orbit) >> 12);
-                const Real x = setup.window_start + uniform * setup.window_width;
+                const Real x = source.window_start + uniform * source.window_width;
                 orbits[v][orbit] = at_least(x, spread(1.0)) ? x - 1.0 : x;
             }
             generators[v] = seeded;
             spare[v] = Word{};
         }
-        for (u64 step = 0; step < setup.burn_in; step += 64) {
+        for (u64 step = 0; step < source.burn_in; step += 64) {
             Word discarded[VECTORS];
             generate(discarded, [] {});
         }

@@ -27,6 +27,14 @@ INLINE int popcount(u64 bits) { return __popcll(bits); }
 INLINE u64 lane_of(const Word* words, int) { return *words; }
 INLINE u32 quarter_of(const Word* words, int, int i) { return *words >> (16 * i) & 0xFFFF; }
 INLINE Word lane_numbers() { return 0; }
+INLINE Real in_order(Real x) { return x; }
+INLINE void set_lane(Word* words, int, u64 value) { *words = value; }
+INLINE bool any_lane(Word word) { return word != 0; }
+INLINE int lowest_one(u64 bits) { return __ffsll(bits) - 1; }
+INLINE u64 high_product(u64 a, u64 b) { return __umul64hi(a, b); }
+INLINE Word whole_part(Real x) { return i64(x); }
+INLINE Mask below(Word a, Word b) { return i64(a) < i64(b); }
+INLINE Word look_up(const u64 (&table)[16], Word index) { return table[index & 15]; }
 
 // Consumer GPUs have two FP64 units per SM, so comparisons go to the integer units.
 // Doubles that are not negative are ordered like their bit patterns.
@@ -49,10 +57,15 @@ constexpr int WIDTH = 4;
 constexpr int WIDTH = 2;
 #endif
 
-// A step waits for the one before it, so several independent vectors are kept in flight.
-constexpr int VECTORS = WIDTH == 8 ? 8 : 4;
+// A step waits for the one before it, so several independent vectors are kept in flight: with
+// AVX-512, as many as its registers hold of the variant's state.
+#ifndef WIDE_VECTORS
+#define WIDE_VECTORS 8
+#endif
+constexpr int VECTORS = WIDTH == 8 ? WIDE_VECTORS : 4;
 typedef double Real __attribute__((vector_size(8 * WIDTH)));
 typedef u64 Word __attribute__((vector_size(8 * WIDTH)));
+typedef i64 Signed __attribute__((vector_size(8 * WIDTH)));
 using Mask = decltype(Real{} >= Real{});
 
 INLINE Word bits_of(Real x) { return Word(x); }
@@ -79,6 +92,43 @@ INLINE Word lane_numbers() {
     return numbers;
 }
 
+INLINE void set_lane(Word* words, int lane, u64 value) {
+    __builtin_memcpy(reinterpret_cast<char*>(words) + 8L * lane, &value, 8);
+}
+
+INLINE bool any_lane(Word word) {
+    u64 any = 0;
+    for (int lane = 0; lane < WIDTH; ++lane) any |= word[lane];
+    return any;
+}
+
+// Keeps the compiler from moving the work on x down to where x is used.
+INLINE Real in_order(Real x) {
+#ifdef __x86_64__
+    asm volatile("" : "+v"(x));
+#endif
+    return x;
+}
+
+INLINE int lowest_one(u64 bits) { return __builtin_ctzll(bits); }
+INLINE u64 high_product(u64 a, u64 b) { return (unsigned __int128)a * b >> 64; }
+INLINE Word whole_part(Real x) { return Word(__builtin_convertvector(x, Signed)); }
+INLINE Mask below(Word a, Word b) { return Signed(a) < Signed(b); }
+
+// table[index % 16] in each lane.
+INLINE Word look_up(const u64 (&table)[16], Word index) {
+    Word low = {};
+#if defined(__AVX512F__) && !defined(__clang__)
+    Word high;
+    __builtin_memcpy(&low, table, 64);
+    __builtin_memcpy(&high, table + 8, 64);
+    return __builtin_shuffle(low, high, index);  // one instruction
+#else
+    UNROLL for (int lane = 0; lane < WIDTH; ++lane) low[lane] = table[index[lane] & 15];
+    return low;
+#endif
+}
+
 #endif
 
 constexpr int LANES = WIDTH * VECTORS;
@@ -88,6 +138,15 @@ constexpr int LANES = WIDTH * VECTORS;
 // The same value in every lane.
 INLINE Real spread(double value) { return value - Real{}; }
 INLINE Word spread(u64 value) { return value + Word{}; }
+
+// Of numbers below 2^63.
+INLINE Word lesser(Word a, Word b) {
+#ifdef __AVX512F__
+    return a < b ? a : b;  // one instruction
+#else
+    return below(a, b) ? a : b;
+#endif
+}
 
 // Sets `bit` in the lanes of `word` that `mask` picks.
 INLINE Word with_bit(Word word, Word bit, Mask mask) {

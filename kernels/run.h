@@ -1,28 +1,64 @@
-// What to simulate. Filled in by engine/backends/kernel_inputs.py.
-// `Channel` is named by the lines that engine/backends/kernel_source.py puts before this file.
+// What to simulate, and what is counted. Filled in by engine/backends/kernel_inputs.py.
 #pragma once
 #include "lanes.h"
 
-// Runs are many and differ in little, so each is just a seed and the index of its `Setup`.
+// The six counters of engine/experiments/rates.py.
+enum Counter {
+    CHANNEL_ERRORS, CODED_BIT_ERRORS, BIT_ERRORS, BLOCK_ERRORS, MESSAGE_ERRORS, UNDETECTED_ERRORS,
+    COUNTERS
+};
+
+constexpr int SUMS = 2 * COUNTERS;  // per run: each counter's sum, then its sum of squares
+[[maybe_unused]] constexpr int MAX_DEPTH = 256;
+
+using Counts = u32[COUNTERS][LANES];
+
+INLINE void count_block(Counts& counts, int lane, int wrong, int wrong_in_message, bool flagged) {
+    counts[CODED_BIT_ERRORS][lane] += wrong;
+    counts[BIT_ERRORS][lane] += wrong_in_message;
+    counts[BLOCK_ERRORS][lane] += wrong != 0;
+    counts[MESSAGE_ERRORS][lane] += wrong_in_message != 0;
+    counts[UNDETECTED_ERRORS][lane] += (wrong != 0) & !flagged;
+}
+
+// Runs are many and differ in little, so each is just a seed and the index of its setup.
 struct Run {
     u64 seed, setup;
 };
 
-struct Setup {
-    u64 key;
-    u64 first, count;  // the trajectories to simulate
-    u64 burn_in;       // steps thrown away, a multiple of 64
-    u64 depth, trajectories, base, longer, missing;  // see engine/stream/layout.py
-    double window_start, window_width;
-    Channel channel;
+// The trajectories of a run, as in engine/stream/layout.py, and the range of them to simulate.
+struct Layout {
+    u64 first, count;
+    u64 depth, trajectories, base, longer, missing;
+    u64 scratch_words;  // that each lane may use, and leaves as zeros
 
-    // Blocks in a trajectory, which is none for a lane past the end of the range.
-    INLINE int blocks_in(u64 trajectory) const {
-        if (trajectory >= first + count) return 0;
-        const u64 frames = base + (trajectory < longer);
-        return frames * depth - (trajectory == trajectories - 1 ? missing : 0);
+    // A lane past the end of the range has none.
+    INLINE u64 frames_in(u64 trajectory) const {
+        return trajectory < first + count ? base + (trajectory < longer) : 0;
+    }
+
+    INLINE u64 blocks_in(u64 trajectory) const {
+        const u64 blocks = frames_in(trajectory) * depth;
+        return blocks && trajectory == trajectories - 1 ? blocks - missing : blocks;
     }
 
     INLINE int fewest_blocks() const { return base * depth - missing; }
     INLINE int most_blocks() const { return (base + (longer > 0)) * depth; }
+};
+
+template <class Source>
+struct SetupOf {
+    Layout layout;
+    u64 key;
+    Source source;
+};
+
+// One run's share of what an entry point is given.
+template <class Source, class Code>
+struct JobOf {
+    const SetupOf<Source>& setup;
+    u64 seed, first_trajectory;
+    const Code& code;
+    const u64* table;
+    u64* scratch;
 };

@@ -25,6 +25,9 @@ ONE_OF_EACH_KIND = [
     Variant("tent", 4, True),
     Variant("pwl", 1, False),
     Variant("gilbert-elliott", 0, True),
+    Variant("chain", 0, False),
+    Variant("chain", 2, True),
+    Variant("memoryless", 0, True),
 ]
 VARIANTS = [
     pytest.param(variant, marks=[pytest.mark.slow] * (variant not in ONE_OF_EACH_KIND))
@@ -80,8 +83,17 @@ def pattern_probabilities(channel, patterns, depth=1):
             enter, leave, flips = min(p * p2 / (1 - p), 1), p2, np.array([0.0, 1.0])
         case chaosfec.GilbertElliott(enter, leave, p_good, p_bad):
             flips = np.array([p_good, p_bad])
-    step = np.linalg.matrix_power([[1 - enter, enter], [leave, 1 - leave]], depth)
-    chances = np.tile(np.array([leave, enter]) / (enter + leave), (len(patterns), 1))
+    if isinstance(channel, chaosfec.Markov):
+        step, flips = np.array(channel.transition), np.array(channel.error)
+        # A state's share goes with its cofactor, by the Markov chain tree theorem.
+        flow = np.diag((step * (1 - np.eye(len(step)))).sum(axis=1)) - step * (
+            1 - np.eye(len(step))
+        )
+        shares = [np.linalg.det(np.delete(np.delete(flow, i, 0), i, 1)) for i in range(len(step))]
+    else:
+        step, shares = [[1 - enter, enter], [leave, 1 - leave]], [leave, enter]
+    step = np.linalg.matrix_power(step, depth)
+    chances = np.tile(np.array(shares) / sum(shares), (len(patterns), 1))
     for bits in patterns.T:
         chances = (chances * np.where(bits[:, None], flips, 1 - flips)) @ step
     return chances.sum(axis=1)

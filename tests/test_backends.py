@@ -11,7 +11,7 @@ import pytest
 from helpers import ONE_OF_EACH_KIND, ROOT, VARIANTS, run, sums
 
 import chaosfec
-from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec import GilbertElliott, Markov, Pwl, Tent
 from chaosfec.backends import cuda
 from chaosfec.backends.compiler import find_compiler
 from chaosfec.backends.cpu import cpu_identity
@@ -26,9 +26,45 @@ from chaosfec.running import driver
 from chaosfec.stream.window import Window
 
 
-def task(code="hamming:7,4", decoder="bounded", depth=1, channel=None, blocks=5003, jitter=1):
+def task(
+    code="hamming:7,4",
+    decoder="bounded",
+    depth=1,
+    channel=None,
+    blocks=5003,
+    jitter=1,
+    method="step",
+):
     point = Point(chaosfec.code(code), decoder, depth, channel or Tent(0.2))
-    return Task.whole(Experiment(point, blocks, Window(jitter=jitter)), np.array([0, 2**62 + 1]))
+    experiment = Experiment(point, blocks, Window(jitter=jitter), method)
+    return Task.whole(experiment, np.array([0, 2**62 + 1]))
+
+
+def jumping(*arguments, **options):
+    return task(*arguments, method="jump", **options)
+
+
+SIXTEEN = np.random.default_rng(1).dirichlet(np.ones(16), 16)
+JUMP_TASKS = [
+    jumping(),
+    jumping(channel=Pwl(0.1, 0.2)),
+    jumping(channel=Markov(SIXTEEN, SIXTEEN[0])),
+    jumping(channel=Pwl(1e-15, 0.1), blocks=10**17),  # positions past 2^53, and dithered gaps
+    jumping("repetition:14", channel=Pwl(0.9, 0.01)),  # fills the packed counters
+    jumping("bch:13,5", channel=Pwl(1e-15, 0.1), blocks=10**18 // 13),
+    jumping(channel=Tent(1e-18), blocks=10**17),
+    jumping(channel=Tent(0), blocks=10**17),
+    jumping(blocks=1),
+    jumping("uncoded:1", channel=Pwl(0.5, 1)),
+    jumping(channel=Tent(0.8), decoder="matched"),  # even the zero pattern is miscorrected
+    jumping(channel=Pwl(0.6, 0.3), decoder="matched"),
+    jumping(channel=Pwl(0.6, 0.3), decoder="matched", depth=5, blocks=1003),
+    jumping(channel=Pwl(1e-15, 0.01), depth=256, blocks=10**17 + 1),
+    jumping(channel=Pwl(0.01, 1e-3), blocks=10**5),  # a few lanes go on far longer
+    jumping("repetition:19", "complete", 37, Tent(0.3), 500),
+    jumping("secded:256,247", depth=256, blocks=300, channel=Tent(0.004)),
+    jumping("golay:24,12", "detect", channel=GilbertElliott(1, 1, 1, 0.3)),
+]
 
 
 SHORT_TASKS = [
@@ -53,6 +89,7 @@ FULL_FRAMES = [  # the deepest, of the codes that leave a frame the least room
 AWKWARD_TASKS = [
     *SHORT_TASKS,
     *FULL_FRAMES,
+    *JUMP_TASKS,
     task(depth=256, blocks=700),
     task("repetition:3", depth=37),
     task("hamming:65,58", "complete", channel=Tent(0.02)),
@@ -103,7 +140,7 @@ def test_the_ptx_of_other_compilers_and_architectures(gpus, cuda_version, archit
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_every_native_variant_equals_numpy(variant):
-    assert Variant.of(sample_task(variant).experiment.point) == variant
+    assert Variant.of(sample_task(variant).experiment) == variant
     assert_equals_numpy(NativeBackend(), [sample_task(variant)])
 
 
@@ -120,7 +157,7 @@ def test_cuda_equals_numpy_in_awkward_cases(device):
 @pytest.mark.parametrize("launch_steps", [2**17, 2**31])
 def test_block_and_launch_sizes_change_nothing(device, block_size, launch_steps, monkeypatch):
     monkeypatch.setattr(cuda, "LAUNCH_STEPS", launch_steps)
-    assert_equals_numpy(cuda.CudaBackend(0, block_size), SHORT_TASKS[:5])
+    assert_equals_numpy(cuda.CudaBackend(0, block_size), SHORT_TASKS[:5] + JUMP_TASKS[:2])
 
 
 def test_a_gpu_sweep_equals_a_cpu_sweep(device):
@@ -143,26 +180,27 @@ def test_every_compiler_and_vector_width(compiler, flags, needs):
         pytest.skip(f"needs {compiler} {needs}")
     backend = NativeBackend([shutil.which(compiler), *flags.split()])
     mixed = [sample_task(Variant("gilbert-elliott", 2, True)), task(channel=Pwl(0.4, 0.9))]
-    assert_equals_numpy(backend, SHORT_TASKS[:8] + mixed)
+    assert_equals_numpy(backend, SHORT_TASKS[:8] + JUMP_TASKS[:12] + mixed)
 
 
 @pytest.mark.slow
-def test_arm_gives_the_same_counts(tmp_path):
+@pytest.mark.parametrize("method", ["step", "jump"])
+def test_arm_gives_the_same_counts(tmp_path, method):
     """Cross-compiled, and run in an emulator. ARM fuses multiplications unless told not to."""
     from chaosfec.backends.compiler import _FLAGS
     from chaosfec.backends.kernel_inputs import decoder_inputs, runs_and_setups
 
     if not (shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")):
         pytest.skip("needs g++-aarch64-linux-gnu and qemu-user")
-    one = task(channel=GilbertElliott.example(), blocks=2000)
+    one = task(channel=GilbertElliott.example(), blocks=2000, method=method)
     inputs = decoder_inputs(one.experiment.point.table)
     arrays = dict(zip(("runs", "setups"), runs_and_setups([one]), strict=True))
-    arrays |= {"code": inputs.code, "table": inputs.table}
-    source = Variant.of(one.experiment.point).source("native.cpp") + "#include <cstdio>\n"
+    arrays |= {"code": inputs.code, "table": inputs.table, "scratch": np.zeros(4096, int)}
+    source = Variant.of(one.experiment).source("native.cpp") + "#include <cstdio>\n"
     for name, values in arrays.items():
         source += f"u64 {name}[] = {{{','.join(f'{value}ULL' for value in values.flat)}}};\n"
     source += """int main() { u64 sums[24] = {};
-        count_errors(2, (Run*)runs, (Setup*)setups, (Code*)code, table, sums);
+        count_errors(2, (Run*)runs, (Setup*)setups, (Code*)code, table, scratch, sums);
         for (u64 sum : sums) std::printf("%llu ", sum); }"""
     (tmp_path / "arm.cpp").write_text(source)
     flags = [flag for flag in _FLAGS if flag != "-shared"] + ["-static", "-fno-strict-aliasing"]
@@ -183,7 +221,7 @@ import test_backends as t
 source = t.Variant.source
 t.Variant.source = lambda *a: source(*a).replace("MAX_DEPTH = {MAX_DEPTH}", "MAX_DEPTH = {frame}")
 flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-tasks = [t.FULL_FRAMES[{which}], *t.SHORT_TASKS[:8]]
+tasks = [t.FULL_FRAMES[{which}], *t.SHORT_TASKS[:8], *t.JUMP_TASKS[{which} : 14 : 2]]
 t.assert_equals_numpy(t.NativeBackend([*t.find_compiler(), *flags]), tasks)
 """
     environment = os.environ | {
@@ -211,8 +249,8 @@ def test_ptx_keeps_to_its_frame_and_would_be_caught_if_not(one, gpus, monkeypatc
 @pytest.mark.parametrize("backend", ["native", "cuda"])
 def test_the_self_check_catches_a_fused_multiply_add_in_the_start(backend, gpus, monkeypatch):
     gpus()
-    plain = "setup.window_start + uniform * setup.window_width"
-    fused = "fma(uniform, setup.window_width, setup.window_start)"
+    plain = "source.window_start + uniform * source.window_width"
+    fused = "fma(uniform, source.window_width, source.window_start)"
     if backend == "native":
         fused = (
             "[&] { Real r; for (int i = 0; i < WIDTH; ++i) "

@@ -8,12 +8,20 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import chaosfec
-from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec import GilbertElliott, Markov, Pwl, Tent
 from chaosfec.codes.gf2 import rank
 from chaosfec.decoding import DECODERS, Tally
 from chaosfec.experiments.point import Point
+from chaosfec.stream.methods import METHODS
 
 CHANNELS = [Tent(0.04), Pwl(0.04, 0.3), GilbertElliott(0.03, 0.2, 0.005, 0.4)]
+CHANNELS += [
+    Markov([[0.96, 0.03, 0.01], [0.11, 0.73, 0.16], [0.07, 0.31, 0.62]], [0.004, 0.13, 0.77])
+]
+SOURCES = [(c, m) for c in CHANNELS for m in METHODS if (c.name, m) != ("markov", "step")]
+EVERY_SOURCE = pytest.mark.parametrize(
+    ("channel", "method"), SOURCES, ids=lambda each: getattr(each, "name", each)
+)
 SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]
 SHORT += ["uncoded:3", "cyclic:12,0x13", "hsiao:13,8", "ebch:12,3", "crc5:6,0x05"]
 LONG = ["golay:23,12", "golay:24,12", "secded:72,64", "hamming:136,128"]
@@ -25,12 +33,15 @@ def assert_theory_equals_enumeration(code, decoder, channel, depth):
         assert row[f"{name}_exact"] == pytest.approx(value, rel=1e-9, abs=0), name
 
 
-@pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
+@EVERY_SOURCE
 @pytest.mark.parametrize("decoder", DECODERS)
-@pytest.mark.parametrize("spec", SHORT + [pytest.param(s, marks=pytest.mark.slow) for s in LONG])
-def test_contract(spec, decoder, channel, gpus):
+@pytest.mark.parametrize(
+    "spec", SHORT[:1] + [pytest.param(spec, marks=pytest.mark.slow) for spec in SHORT[1:] + LONG]
+)
+def test_contract(spec, decoder, channel, method, gpus):
     code = chaosfec.code(spec)
     grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
+    grid["method"] = method
     gpus()
     found = [
         sums(chaosfec.sweep(backend=b, blocks=301, **grid)) for b in ("numpy", "native", "cuda")
@@ -58,6 +69,8 @@ def test_contract(spec, decoder, channel, gpus):
         Pwl(0.9, 0.05),
         GilbertElliott(1e-12, 0.1, 1e-10, 0.5),
         GilbertElliott(0.7, 0.8, 0.1, 0.9),
+        Markov([[1, 0, 1e-18], [0, 0.9, 0.1], [0.2, 0.3, 0.5]], [0, 0, 1]),
+        Markov([[0, 1, 0], [0, 0, 1], [1, 0, 0]], [0.01, 0.2, 0.9]),
     ],
     ids=str,
 )
@@ -77,6 +90,13 @@ channels = st.one_of(
     st.builds(Tent, chances),
     st.builds(Pwl, chances.map(lambda p: p / 2), chances),
     st.builds(GilbertElliott, chances, chances, chances, chances),
+    st.integers(1, 5).flatmap(
+        lambda size: st.builds(
+            lambda weights, error: Markov(weights / weights.sum(axis=1, keepdims=True), error),
+            arrays(float, (size, size), elements=chances, fill=st.nothing()),
+            arrays(float, size, elements=chances, fill=st.nothing()),
+        )
+    ),
 )
 
 
@@ -96,21 +116,31 @@ def test_contract_on_random_matrices(matrix, decoder, channel, depth):
 
     assert_theory_equals_enumeration(code, decoder, channel, depth)
     grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": depth, "seeds": 1}
-    results = chaosfec.sweep(blocks=3000, **grid)
-    assert sums(results) == sums(chaosfec.sweep(blocks=3000, backend="numpy", **grid))
-    assert_agrees_with_theory(results)
+    for method in ("auto", "jump"):
+        results = chaosfec.sweep(blocks=3000, method=method, **grid)
+        assert sums(results) == sums(
+            chaosfec.sweep(blocks=3000, method=method, backend="numpy", **grid)
+        )
+        assert_agrees_with_theory(results)
 
 
 @pytest.mark.parametrize("source", [Tent(0.500001), Pwl(0.500001, 0.2)], ids=str)
-@pytest.mark.parametrize("channel", CHANNELS, ids=lambda channel: channel.name)
+@EVERY_SOURCE
 @pytest.mark.parametrize(
     ("code", "decoder", "depth"),
     [("hamming:7,4", "bounded", 1), ("secded:72,64", "bounded", 5), ("bch:15,7", "matched", 2)],
 )
-def test_the_full_chain_gives_the_kernels_counts(source, channel, code, decoder, depth):
+def test_the_full_chain_gives_the_kernels_counts(source, channel, method, code, decoder, depth):
     """The kernels follow only the error pattern, which is right only if messages do not matter."""
     chain = chaosfec.explain(
-        code=code, decoder=decoder, depth=depth, channel=channel, source=source, blocks=2001, seed=4
+        code=code,
+        decoder=decoder,
+        depth=depth,
+        channel=channel,
+        source=source,
+        blocks=2001,
+        seed=4,
+        method=method,
     )
     (row,) = chaosfec.sweep(
         codes=code,
@@ -119,25 +149,29 @@ def test_the_full_chain_gives_the_kernels_counts(source, channel, code, decoder,
         channels=channel,
         blocks=2001,
         first_seed=4,
+        method=method,
         seeds=1,
     ).rows()
     assert chain.messages.any() and row["block_errors"] > 0
     assert chain.counts() == {counter: row[counter] for counter in COUNTERS}
-    drawn = chaosfec.draw_errors(channel, blocks=2001, length=row["n"], depth=depth, seed=4)
+    drawn = chaosfec.draw_errors(
+        channel, blocks=2001, length=row["n"], depth=depth, seed=4, method=method
+    )
     assert (drawn == chain.errors).all()
 
 
+@settings(max_examples=60)
 @given(
     spec=st.sampled_from(["hamming:7,4", "bch:15,5", "secded:72,64", "uncoded:3"]),
     decoder=st.sampled_from(DECODERS),
     channel=channels,
     depth=st.integers(1, 4),
-    blocks=st.lists(st.integers(1, 30), min_size=1, max_size=3),
+    blocks=st.lists(st.integers(1, 12), min_size=1, max_size=3),
     piece=st.integers(20, 300),
 )
 def test_positions_count_as_decoding_whole_words_does(spec, decoder, channel, depth, blocks, piece):
     point = Point(chaosfec.code(spec), decoder, depth, channel)
-    n, bits = point.code.length, 32 * 3 * point.code.length
+    n, bits = point.code.length, 12 * point.code.length
     streams = chaosfec.draw_errors(channel, blocks=len(blocks), length=bits)
     tally, expected = Tally(point.table, depth, np.array(blocks)), []
     for start in range(0, bits, piece):

@@ -47,8 +47,9 @@ def test_nvrtc_compiles_for_every_architecture(variant):
     for architecture in set(ARCHITECTURES) & set(nvrtc.getSupportedArchs()):
         compiled = compile_kernel(variant, architecture)
         assert compiled.cubin.startswith(b"\x7fELF") and "warning" not in compiled.log
+        assert not re.search(r"[1-9]\d* bytes spill", compiled.log)
         assert "fma." not in compiled.ptx and "mul.rn.f64" in compiled.ptx
-        assert len(re.findall(r"\.param \.u64 .*count_errors_param", compiled.ptx)) == 5
+        assert len(re.findall(r"\.param \.u64 .*count_errors_param", compiled.ptx)) == 6
 
 
 def test_the_real_cupy_without_a_driver_falls_back_in_one_line():
@@ -97,8 +98,8 @@ def test_the_default_sweep_fills_a_large_gpu_in_short_launches(gpus):
 
     def skip_the_work(launch):
         runs, setups = launch.arrays[:2]
-        launch.threads = int(setups[runs[:, 1], 2].sum())
-        setups[:, 2] = 0
+        launch.threads = int(setups[runs[:, 1], 1].sum())
+        setups[:, 1] = 0
 
     cupy.before_launch = skip_the_work
     chaosfec.sweep(backend="cuda")
@@ -255,3 +256,32 @@ def test_doctor_has_a_row_for_each_gpu(gpus, monkeypatch):
     rows = chaosfec.doctor()
     assert [row["backend"] for row in rows] == ["cuda", "cuda", "native", "numpy"]
     assert all(row["works"] and row["bits_per_second"] > 0 for row in rows)
+
+
+def test_jumps_fill_short_launches_at_any_p(gpus):
+    cupy, grid = (
+        gpus(),
+        {"channels": ["tent", "pwl"], "p2": 0.2, "method": "jump", "backend": "cuda"},
+    )
+    chaosfec.sweep(**grid, p=0.1, blocks=1, seeds=1)
+    cupy.launches.clear()
+
+    def skip_the_work(launch):
+        runs, setups = launch.arrays[:2]
+        launch.bits = float((setups[runs[:, 1], 1] * setups[runs[:, 1], 4].astype(float)).sum() * 7)
+        setups[:, 1] = 0
+
+    cupy.before_launch = skip_the_work
+    for p in (0.4, 1e-3, 1e-9):
+        chaosfec.sweep(**grid, p=p, seeds=1000)
+        errors = [launch.bits * p for launch in cupy.launches]
+        assert 2**25 < np.median(errors) <= max(errors) < cuda.LAUNCH_STEPS / 8
+        cupy.launches.clear()
+
+
+def test_bursts_too_long_for_a_gpu_thread_go_to_the_cpu(gpus, caplog):
+    gpus()
+    results = chaosfec.sweep(
+        channels=Pwl(1e-6, 1e-6), method="jump", blocks=10**9, gpu=True, seeds=1
+    )
+    assert results.summary.startswith("native") and "busy for seconds" in caplog.text

@@ -17,6 +17,7 @@ import chaosfec
 from chaosfec.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LONG = ("README.md", "examples.md")
 
 
 def blocks(page):
@@ -31,7 +32,11 @@ def assert_prints(arguments, expected):
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in LONG)) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_examples_run_as_shown(page):
     names = {}
     for language, text in blocks(page):

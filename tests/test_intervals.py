@@ -14,7 +14,10 @@ from chaosfec.results.collection import series_of
 from chaosfec.running import driver
 
 QUICK = [
-    case for case in calibration.CASES if case.blocks * case.seeds <= 80_000 and case.seeds < 100
+    case
+    for case in calibration.CASES
+    if case.seeds < 100
+    and case.blocks * case.seeds * (case.channel.mean_error if case.blocks > 10**6 else 0.01) <= 800
 ]
 
 

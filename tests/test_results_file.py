@@ -13,7 +13,7 @@ import xarray
 from helpers import COUNTERS, DATA, sums
 
 import chaosfec
-from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec import GilbertElliott, Markov, Pwl, Tent
 from chaosfec.backends.native import NativeBackend
 from chaosfec.results import series
 from chaosfec.results.collection import series_of
@@ -59,20 +59,23 @@ def test_xarray_reads_it_with_named_dimensions(saved, engine):
     rows = chaosfec.load(saved).rows(per_seed=True)
     with xarray.open_dataset(saved, engine=engine) as data:
         data.load()
-    assert set(data.dims) == {"run", "points", "codes", "check", "bit", "origins"}
+    assert set(data.dims) == {"run", "points", "codes", "check", "bit", "origins", "definitions"}
     for name in [*COUNTERS, "seed", "blocks"]:
         assert data[name].dims == ("run",) and data[name].values.tolist() == [r[name] for r in rows]
     assert data.p[data.point].values.tolist() == [row["p"] for row in rows]
     assert data.backend.values.astype(str).tolist() == ["native"] and (data.seconds > 0).all()
 
 
-def test_the_committed_format_1_file_opens_whole():
-    expected = json.loads((DATA / "format1.json").read_text())
-    results = chaosfec.load(DATA / "format1.h5")
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_committed_file_of_each_format_opens_whole(version):
+    expected = json.loads((DATA / f"format{version}.json").read_text())
+    results = chaosfec.load(DATA / f"format{version}.h5")
     rows = results.rows(per_seed=True)
     assert [{name: row[name] for name in expected["runs"][0]} for row in rows] == expected["runs"]
     codes = {part.experiment.point.code for part in series_of(results)}
-    assert {code.name: code.parity_check.tolist() for code in codes} == expected["matrices"]
+    assert {
+        code.name: code.parity_check.tolist() for code in codes if not code.definition
+    } == expected["matrices"]
 
 
 def test_a_sweep_resumes_from_the_committed_format_1_file():
@@ -136,7 +139,9 @@ def test_another_stream_version_opens_but_is_not_resumed(saved):
         chaosfec.sweep(out=saved, **GRID)
 
 
-@pytest.mark.parametrize("change", [{"blocks": 2000}, {"x0": 0.5}, {"jitter": 0.5}])
+@pytest.mark.parametrize(
+    "change", [{"blocks": 2000}, {"x0": 0.5}, {"jitter": 0.5}, {"method": "jump"}]
+)
 def test_runs_that_share_random_numbers_are_never_pooled(saved, change):
     chaosfec.sweep(out=saved, **GRID | change)
     results = chaosfec.load(saved)
@@ -178,7 +183,7 @@ def flip_a_count(path):
         (lambda path: edit(path, "seed", 1), "is corrupt.*twice"),
         (lambda path: edit(path, "point", 9), "is corrupt"),
         (lambda path: edit(path, "point", -1), "is corrupt"),
-        (lambda path: edit(path, "format_version", 2), "newer than this chaosfec"),
+        (lambda path: edit(path, "format_version", 3), "newer than this chaosfec"),
     ],
 )
 def test_a_bad_file_is_named_for_what_it_is_and_left_alone(saved, damage, message):
@@ -333,3 +338,25 @@ def test_a_notebook_gets_a_table_in_which_names_stay_text():
     assert (
         page.count("<tr>") == 3 and "&lt;b&gt; (n = 2, k = 1, d = 2)" in page and "<b>" not in page
     )
+
+
+def test_a_format_1_file_merges_with_jumps_and_models_and_loses_nothing():
+    Path("mine.json").write_text(json.dumps(Markov.example().definition))
+    new = chaosfec.sweep(model=Path("mine.json").absolute(), channels="tent", p=1e-15, seeds=2)
+    os.remove("mine.json")
+    chaosfec.merge([DATA / "format1.h5", new], out="all.h5")
+    rows = [*chaosfec.load(DATA / "format1.h5").rows(per_seed=True), *new.rows(per_seed=True)]
+    assert chaosfec.load("all.h5").rows(per_seed=True) == rows
+    assert os.getcwd().encode() not in Path("all.h5").read_bytes()
+    assert "Nothing new" in chaosfec.sweep(channels=Markov.example(), seeds=2, out="all.h5").summary
+    data = xarray.load_dataset("all.h5")
+    assert data.format_version == 2 and data.method.values.astype(str)[-1] == "jump"
+    assert json.loads(data.channel_definition.values[0])["error"] == [0.01, 0.2, 0.9]
+
+
+def test_an_addition_whose_name_a_new_format_takes_is_not_overwritten():
+    shutil.copy(DATA / "format1.h5", "r.h5")
+    with h5py.File("r.h5", "r+") as file:
+        file["method"] = "by hand"
+    with pytest.raises(chaosfec.InputError, match="'method' is taken"):
+        chaosfec.sweep(out="r.h5", **GRID)

@@ -15,8 +15,9 @@ from ..common.errors import BackendError
 from ..experiments.point import Experiment
 from ..experiments.rates import SUM_NAMES
 from ..stream.layout import GROUP
+from ..stream.methods import JUMP, modelled, pace
 from .cupy_access import using_cupy
-from .kernel_inputs import DecoderInputs, decoder_inputs, runs_and_setups
+from .kernel_inputs import DecoderInputs, decoder_inputs, runs_and_setups, scratch_words
 from .kernel_source import ENTRY_POINT, Variant
 from .launches import Launch, plan_launches, task_sums
 from .self_check import check_against_numpy
@@ -30,6 +31,7 @@ NVRTC_OPTIONS = ("--fmad=false", "--std=c++17")
 # Windows resets a display GPU after 2 s. At an estimated 5e9 steps a second for the slowest variant
 # on a small laptop GPU, a launch this long takes a fifth of that. It still fills 128 SMs.
 LAUNCH_STEPS = 2**31
+_LARGEST_CLUSTER = 2**17  # of events, five times which take one thread an estimated 0.3 s
 THREADS = 2  # each with a stream: one reads results and queues more while the other's kernels run
 _QUEUED_BYTES = 2**25  # of a thread's launches, before it waits for the oldest
 
@@ -40,6 +42,11 @@ def device_count() -> int:
     if count == 0:
         raise BackendError("no CUDA device is visible")
     return count
+
+
+def suits_a_gpu(experiment: Experiment) -> bool:
+    channel = experiment.point.channel
+    return experiment.method != JUMP or pace(modelled(channel)).cluster <= _LARGEST_CLUSTER
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class CudaBackend:
 
     name = "cuda"
     grain = 4 * LAUNCH_STEPS
+    nominal_speed = 1e11 / THREADS
 
     def __init__(self, number: int, block_size: int = GROUP) -> None:
         with using_cupy() as cupy:
@@ -72,7 +80,11 @@ class CudaBackend:
         self._lock = threading.RLock()
 
     def prepare(self, experiment: Experiment) -> None:
-        self._on_device(lambda cupy: self._kernel(cupy, Variant.of(experiment.point)))
+        if not suits_a_gpu(experiment):
+            channel = experiment.point.channel
+            raise BackendError(f"one burst of {channel} could keep a GPU thread busy for seconds")
+        if (variant := Variant.of(experiment)) not in self._kernels:
+            self._on_device(lambda cupy: self._kernel(cupy, variant))
 
     def count(self, tasks: Sequence[Task]) -> list[Integers]:
         return self._on_device(lambda cupy: self._count(cupy, tasks))
@@ -103,7 +115,7 @@ class CudaBackend:
         """Queues every launch before it waits for any, as far as `_QUEUED_BYTES` allows."""
 
         def shared(task: Task) -> tuple[Variant, DecoderInputs]:
-            return Variant.of(task.experiment.point), decoder_inputs(task.experiment.point.table)
+            return Variant.of(task.experiment), decoder_inputs(task.experiment.point.table)
 
         launches: list[Launch] = []
         queued: deque[_Queued] = deque()
@@ -127,7 +139,9 @@ class CudaBackend:
             code, table = self._uploaded[inputs]
         runs, setups = runs_and_setups(launch)
         sums = cupy.zeros((len(runs), len(SUM_NAMES)), np.uint64)
-        arguments = (cupy.asarray(runs), cupy.asarray(setups), code, table, sums)
         chunks = -(-max(len(task.trajectories) for task in launch) // self._block_size)
+        words = max(scratch_words(task.experiment) for task in launch)
+        scratch = cupy.zeros(max(len(runs) * chunks * self._block_size * words, 1), np.uint64)
+        arguments = (cupy.asarray(runs), cupy.asarray(setups), code, table, scratch, sums)
         kernel((len(runs), chunks), (self._block_size,), arguments)
-        return _Queued(arguments, sums.nbytes + is_new * inputs.table.nbytes)
+        return _Queued(arguments, sums.nbytes + scratch.nbytes + is_new * inputs.table.nbytes)

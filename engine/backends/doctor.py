@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ..channels import CHANNELS, Tent
+from ..channels import Tent
 from ..codes import DEFAULT_CODE, code
 from ..common.errors import BackendError
 from ..experiments.point import Experiment, Point, Row
 from . import cuda
-from .kernel_source import Variant
+from .kernel_source import all_variants
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
 from .selection import gpu_backend
@@ -24,7 +24,7 @@ _TIMED_GRAINS = {"cuda": 1, "native": 32, "numpy": 1}
 def doctor() -> list[Row]:
     """A row per backend and GPU: `backend`, `device`, `works`, `problem` and `bits_per_second`.
 
-    Each is checked against NumPy on every channel, and timed on one thread.
+    Each is checked against NumPy on every source of errors, and timed on one thread.
     """
     rows: list[Row] = []
     for name, opener in _candidates():
@@ -57,8 +57,7 @@ def _candidates() -> Iterator[tuple[str, Callable[[], Backend]]]:
 
 
 def _check(backend: Backend) -> None:
-    for channel in CHANNELS:
-        variant = Variant(channel, words=0, interleaved=False)
+    for variant in {each.errors: each for each in reversed(all_variants())}.values():
         backend.prepare(sample_task(variant).experiment)
         check_against_numpy(variant, lambda task: backend.count([task])[0], backend.name)
 

@@ -1,13 +1,19 @@
-"""Lays out the kernels' arguments: those of kernels/run.h, and `Code` of kernels/decoders.h."""
+"""Lays out the kernels' arguments: those of kernels/run.h, with a source and a `Code`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..common.arrays import Words
+from ..channels.model import MAX_STATES
+from ..common.arrays import Words, word_count
 from ..decoding import SyndromeTable
+from ..experiments.point import Experiment
+from ..stream.events import KEY_FLIP, event_table
+from ..stream.methods import JUMP, modelled, orbiting
 from .kernel_source import LOOKUP_BITS
 from .task import Task
 
@@ -28,16 +34,39 @@ def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
     runs = np.empty((sum(len(task.seeds) for task in tasks), 2), np.int64)
     np.concatenate([task.seeds for task in tasks], out=runs[:, 0])
     runs[:, 1] = np.repeat(np.arange(len(tasks)), [len(task.seeds) for task in tasks])
-    return runs.view(np.uint64), np.array([_setup(task) for task in tasks])
+    scratch = max(scratch_words(task.experiment) for task in tasks)
+    return runs.view(np.uint64), np.array([_setup(task, scratch) for task in tasks])
 
 
-def _setup(task: Task) -> Words:
-    experiment, span = task.experiment, task.trajectories
-    channel, window, layout = experiment.orbiting, experiment.window, experiment.layout
-    integers = [channel.key, span.start, len(span), window.burn_in(channel)]
-    integers += [layout.depth, layout.trajectories, layout.base, layout.longer, layout.missing]
-    reals = np.concatenate([[window.start, window.jitter], channel.constants])
-    return np.concatenate([np.array(integers, np.uint64), reals.view(np.uint64)])
+def scratch_words(experiment: Experiment) -> int:
+    """For each lane: room for a frame, if its errors arrive as positions."""
+    point = experiment.point
+    return point.depth * word_count(point.code.bits) if experiment.method == JUMP else 0
+
+
+def _setup(task: Task, scratch: int) -> Words:
+    experiment, span, layout = task.experiment, task.trajectories, task.experiment.layout
+    sizes = [layout.depth, layout.trajectories, layout.base, layout.longer, layout.missing]
+    source = _event_source if experiment.method == JUMP else _orbit_source
+    parts = [np.array([span.start, len(span), *sizes, scratch]), *source(experiment)]
+    return np.concatenate([part.reshape(-1).view(np.uint64) for part in parts])
+
+
+def _orbit_source(experiment: Experiment) -> list[NDArray[Any]]:
+    channel, window = orbiting(experiment.point.channel), experiment.window
+    integers = np.array([channel.key, window.burn_in(channel)], np.uint64)
+    return [integers, np.array([window.start, window.jitter]), channel.constants]
+
+
+def _event_source(experiment: Experiment) -> list[NDArray[Any]]:
+    channel = modelled(experiment.point.channel)
+    key, table = np.array([channel.key ^ KEY_FLIP], np.uint64), event_table(channel)
+    if channel.model.states == 1:
+        return [key, table.scales, table.dithers]
+    rows, states = table.choices.shape
+    by_state = np.zeros((2 + 2 * MAX_STATES - 1, MAX_STATES), np.uint64)
+    by_state[: 2 + rows, :states] = [table.scales.view(np.uint64), table.dithers, *table.choices]
+    return [key, by_state[:2], table.starts, np.array([rows]), by_state[2:]]
 
 
 def decoder_inputs(table: SyndromeTable) -> DecoderInputs:
@@ -49,12 +78,13 @@ def decoder_inputs(table: SyndromeTable) -> DecoderInputs:
 def _lay_out(table: SyndromeTable) -> DecoderInputs:
     length = table.code.length
     lookup_blocks = LOOKUP_BITS // length
-    head = np.array([length, table.radius, lookup_blocks, len(table.corrections) - 1], np.int64)
+    entries = _outcome_table(table, lookup_blocks) if lookup_blocks else table.corrections
+    last_part = len(entries) - 2**length if lookup_blocks else 0
+    head = np.array([length, table.radius, lookup_blocks, last_part, len(table.corrections) - 1])
     message = np.pad(table.message_mask, (0, 4 - len(table.message_mask)))
     syndromes = np.zeros((32, 256), np.uint32)
     syndromes[: len(table.byte_syndromes)] = table.byte_syndromes
     code = np.concatenate([part.reshape(-1).view(np.uint64) for part in (head, message, syndromes)])
-    entries = _outcome_table(table, lookup_blocks) if lookup_blocks else table.corrections
     return DecoderInputs(code, np.ascontiguousarray(entries).reshape(-1))
 
 
@@ -64,4 +94,5 @@ def _outcome_table(table: SyndromeTable, lookup_blocks: int) -> Words:
     groups = singles
     for _ in range(lookup_blocks - 1):
         groups = np.add.outer(groups, singles).reshape(-1)
-    return np.concatenate([singles, groups]).astype(np.uint64)
+    seen = (singles >> _FIELD_BITS << _FIELD_BITS | 1) * (outcomes[0] > 0)
+    return np.concatenate([singles, groups, seen]).astype(np.uint64)

@@ -9,43 +9,68 @@ from dataclasses import dataclass
 from importlib.resources import files
 from itertools import product
 
-from ..channels import CHANNELS
+from ..channels import CHANNELS, Orbiting
 from ..codes.linear import MAX_LENGTH
 from ..common.arrays import word_count
-from ..experiments.point import Point
+from ..experiments.point import Experiment
+from ..stream.methods import JUMP
 
 ENTRY_POINT = "count_errors"
 LOOKUP_BITS = 14  # codes this short are decoded by a table of whole patterns
+MEMORYLESS, CHAIN = JUMPS = ("memoryless", "chain")
 
 
 @dataclass(frozen=True)
 class Variant:
-    channel: str
+    errors: str  # a channel that is stepped, or one of `JUMPS`
     words: int  # 64-bit words in a block, or 0 for a short code
-    interleaved: bool
+    interleaved: bool  # or able to be
 
     @classmethod
-    def of(cls, point: Point) -> "Variant":
-        length = point.code.length
-        words = 0 if length <= LOOKUP_BITS else word_count(length)
+    def of(cls, experiment: Experiment) -> "Variant":
+        point = experiment.point
+        words = 0 if point.code.length <= LOOKUP_BITS else word_count(point.code.length)
+        if experiment.method == JUMP:
+            errors = MEMORYLESS if point.model.states == 1 else CHAIN
+            return cls(errors, words, point.depth > 1 or words > 0 or errors == MEMORYLESS)
         return cls(point.channel.name, words, point.depth > 1)
 
     def source(self, entry_file: str) -> str:
         """One text with no includes, because CuPy's cache does not notice a changed header."""
-        decoder = f"LongDecoder<{self.words}>" if self.words else "ShortDecoder"
-        return with_includes(
-            f'#include "{self.channel.replace("-", "_")}.h"\n'
-            '#include "decoders.h"\n'
-            f"using Channel = {CHANNELS[self.channel].__name__};\n"
-            f"using Decoder = {decoder};\n"
-            f"constexpr bool INTERLEAVED = {str(self.interleaved).lower()};\n"
-            f'#include "{entry_file}"\n'
-        )
+        lines = self._jumping() if self.errors in JUMPS else self._stepping()
+        return with_includes("".join(f"{line}\n" for line in [*lines, f'#include "{entry_file}"']))
+
+    def _stepping(self) -> list[str]:
+        return [
+            f'#include "{self.errors.replace("-", "_")}.h"',
+            '#include "packet_decoders.h"',
+            f"using Channel = {CHANNELS[self.errors].__name__};",
+            f"using Decoder = {f'LongDecoder<{self.words}>' if self.words else 'ShortDecoder'};",
+            f"constexpr bool INTERLEAVED = {str(self.interleaved).lower()};",
+            '#include "step.h"',
+        ]
+
+    def _jumping(self) -> list[str]:
+        decoder = f"ByTable<{self.words}>" if self.words else "ByLookup"
+        return [
+            "#define WIDE_VECTORS 4",
+            '#include "models.h"',
+            '#include "syndrome_table.h"',
+            f"using Source = {self.errors.title()};",
+            f'#include "{"sieve" if self.interleaved else "short_blocks"}.h"',
+            f"using Collector = {f'Sieve<{decoder}>' if self.interleaved else 'ShortBlocks'};",
+            '#include "jump.h"',
+        ]
 
 
 def all_variants() -> list[Variant]:
-    words = range(word_count(MAX_LENGTH) + 1)
-    return [Variant(*fields) for fields in product(CHANNELS, words, (False, True))]
+    stepped = [name for name, kind in CHANNELS.items() if issubclass(kind, Orbiting)]
+    every = product([*stepped, *JUMPS], range(word_count(MAX_LENGTH) + 1), (False, True))
+    return [
+        Variant(e, words, deep)
+        for e, words, deep in every
+        if deep or e in stepped or (e, words) == (CHAIN, 0)
+    ]
 
 
 def with_includes(text: str) -> str:

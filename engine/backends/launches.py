@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..common.arrays import Integers
+from .kernel_inputs import scratch_words
 from .task import Task
 
 Launch = list[Task]
 
 _MAX_RUNS = 2**16  # bounds the memory of a launch at 8 MB beside the table
+_MAX_SCRATCH_WORDS = 2**25  # 256 MB
 _MAX_GRID_Y = 65535
 
 
@@ -26,14 +28,19 @@ def plan_launches(tasks: Sequence[Task], most_steps: int, block_size: int) -> It
             0,
             0,
         )
+        words = 0
         while waiting and runs < _MAX_RUNS:
             width, steps = len(waiting[0].trajectories), waiting[0].experiment.trajectory_steps
             allowed = min((_MAX_RUNS - runs) * width, _MAX_GRID_Y * block_size)  # threads
+            words = max(words, scratch_words(waiting[0].experiment), 1)
+            allowed = min(allowed, _MAX_SCRATCH_WORDS // words - threads)
             task, rest = waiting[0].cut(min(room, allowed * steps))
             runs, widest = runs + len(task.seeds), max(widest, len(task.trajectories))
             threads += len(task.seeds) * len(task.trajectories)
             # The grid is as wide as its widest run, so unlike runs would leave it mostly empty.
-            if launch and (task.steps > room or runs * widest > 4 * threads):
+            if launch and (
+                task.steps > room or runs * widest > min(4 * threads, _MAX_SCRATCH_WORDS // words)
+            ):
                 break
             waiting.popleft()
             waiting.extendleft(reversed(rest))

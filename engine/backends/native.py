@@ -12,10 +12,12 @@ from ..experiments.point import Experiment
 from ..experiments.rates import SUM_NAMES
 from .compiler import find_compiler, load_library, target_flags
 from .cpu import cpu_name
-from .kernel_inputs import decoder_inputs, runs_and_setups
+from .kernel_inputs import decoder_inputs, runs_and_setups, scratch_words
 from .kernel_source import ENTRY_POINT, Variant
 from .self_check import check_against_numpy
 from .task import Task
+
+_MOST_LANES = 64
 
 
 class NativeBackend:
@@ -23,6 +25,7 @@ class NativeBackend:
 
     name = "native"
     grain = 2**23
+    nominal_speed = 2.4e9
 
     def __init__(self, command: Sequence[str] | None = None) -> None:
         self.device = cpu_name()
@@ -37,7 +40,7 @@ class NativeBackend:
         return [_call(self._library(task.experiment), task) for task in tasks]
 
     def _library(self, experiment: Experiment) -> ctypes.CDLL:
-        variant = Variant.of(experiment.point)
+        variant = Variant.of(experiment)
 
         def verify(library: ctypes.CDLL) -> None:
             check_against_numpy(variant, partial(_call, library), "the compiled kernel")
@@ -52,7 +55,8 @@ class NativeBackend:
 def _call(library: ctypes.CDLL, task: Task) -> Integers:
     (runs, setups), inputs = runs_and_setups([task]), decoder_inputs(task.experiment.point.table)
     sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
-    arrays = (runs, setups, inputs.code, inputs.table, sums)
+    scratch = np.zeros(_MOST_LANES * scratch_words(task.experiment), np.uint64)
+    arrays = (runs, setups, inputs.code, inputs.table, scratch, sums)
     pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
     getattr(library, ENTRY_POINT)(ctypes.c_int64(len(runs)), *pointers)
     return sums

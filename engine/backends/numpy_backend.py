@@ -5,20 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import Integers, pack
+from ..decoding import Tally
 from ..experiments.point import Experiment
 from ..experiments.rates import RATES, SUM_NAMES
 from ..stream.blocks import error_patterns
+from ..stream.events import event_batches
+from ..stream.methods import JUMP, modelled, orbiting
 from ..stream.orbits import Orbits
 from .cpu import cpu_name
 from .task import Task
 
 _LANES = 12288  # enough to hide the cost of a NumPy call, and few enough to stay in the cache
+_JUMPING_LANES = 2048
 _FRAME_BYTES = 2**24
 
 
 class NumpyBackend:
     name = "numpy"
     grain = 2**26
+    nominal_speed = 6e7
 
     def __init__(self) -> None:
         self.device = cpu_name()
@@ -33,18 +38,30 @@ class NumpyBackend:
 def _count_task(task: Task) -> Integers:
     sums = np.zeros((len(task.seeds), len(SUM_NAMES)), np.int64)
     total = len(task.seeds) * len(task.trajectories)
-    width = min(_LANES, _FRAME_BYTES // task.experiment.layout.frame_bits)
+    count_lanes, width = _step, min(_LANES, _FRAME_BYTES // task.experiment.layout.frame_bits)
+    if task.experiment.method == JUMP:
+        count_lanes, width = _jump, _JUMPING_LANES
     for lanes in np.array_split(np.arange(total), max(1, round(total / width))):
         runs, offsets = np.divmod(lanes, len(task.trajectories))
-        counts = _count_lanes(task.experiment, task.seeds[runs], task.trajectories.start + offsets)
+        counts = count_lanes(task.experiment, task.seeds[runs], task.trajectories.start + offsets)
         np.add.at(sums, runs, np.concatenate([counts, counts**2]).T)
     return sums
 
 
-def _count_lanes(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
+def _jump(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
+    """counts[counter, trajectory]"""
+    point, layout = experiment.point, experiment.layout
+    tally = Tally(point.table, point.depth, layout.blocks_in(trajectories))
+    ends = layout.bits_in(trajectories)
+    for events in event_batches(modelled(point.channel), seeds, trajectories, ends):
+        tally.add_in_step(*events)
+    return tally.counts()
+
+
+def _step(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
     """counts[counter, trajectory]"""
     table = experiment.point.table
-    orbits = Orbits(experiment.orbiting, experiment.window, seeds, trajectories)
+    orbits = Orbits(orbiting(experiment.point.channel), experiment.window, seeds, trajectories)
     counts = np.zeros((len(RATES), len(seeds)), np.int64)
     for errors, in_run in error_patterns(orbits, experiment.layout, trajectories):
         weights = errors.sum(axis=0, dtype=np.int16) * in_run

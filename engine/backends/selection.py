@@ -10,7 +10,6 @@ from ..common.notices import notices
 from ..experiments.point import Experiment
 from . import cuda
 from .cpu import available_threads
-from .kernel_source import Variant
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
 from .task import Backend
@@ -59,31 +58,32 @@ def open_backends(
     hardware: Hardware, experiments: Sequence[Experiment], say: Say = notices.warning
 ) -> list[Backend]:
     """One CPU backend or a backend per GPU, each ready for all the experiments."""
-    samples = list({Variant.of(e.point): e for e in experiments}.values())
     if hardware.backend != "auto":
         try:
-            return _open(hardware.backend, hardware.devices, samples)
+            return _open(hardware.backend, hardware.devices, experiments)
         except BackendError as error:
             raise BackendError(f"The {hardware.backend} backend cannot run: {error}.") from None
     if hardware.wants_gpu:
         try:
-            return _open("cuda", hardware.devices, samples)
+            return _open("cuda", hardware.devices, experiments)
         except BackendError as error:
             say(f"Using the CPU: {error}.")
     try:
-        return _open("native", None, samples)
+        return _open("native", None, experiments)
     except BackendError as error:
         say(f"Using the slower numpy backend: {error}.")
-    return _open("numpy", None, samples)
+    return _open("numpy", None, experiments)
 
 
-def _open(name: str, devices: Sequence[int] | None, samples: list[Experiment]) -> list[Backend]:
+def _open(
+    name: str, devices: Sequence[int] | None, experiments: Sequence[Experiment]
+) -> list[Backend]:
     if name == "cuda":
-        return _open_gpus(devices, samples)
-    return [_prepared(NativeBackend() if name == "native" else NumpyBackend(), samples)]
+        return _open_gpus(devices, experiments)
+    return [_prepared(NativeBackend() if name == "native" else NumpyBackend(), experiments)]
 
 
-def _open_gpus(devices: Sequence[int] | None, samples: list[Experiment]) -> list[Backend]:
+def _open_gpus(devices: Sequence[int] | None, experiments: Sequence[Experiment]) -> list[Backend]:
     present = range(cuda.device_count())
     if absent := [number for number in devices or () if number not in present]:
         raise InputError(
@@ -92,7 +92,7 @@ def _open_gpus(devices: Sequence[int] | None, samples: list[Experiment]) -> list
     working, failures = [], {}
     for number in devices or present:
         try:
-            working.append(_prepared(gpu_backend(number), samples))
+            working.append(_prepared(gpu_backend(number), experiments))
         except BackendError as error:
             failures[number] = error
     if not working:
@@ -102,7 +102,7 @@ def _open_gpus(devices: Sequence[int] | None, samples: list[Experiment]) -> list
     return working
 
 
-def _prepared(backend: Backend, samples: list[Experiment]) -> Backend:
-    for experiment in samples:
+def _prepared(backend: Backend, experiments: Sequence[Experiment]) -> Backend:
+    for experiment in experiments:
         backend.prepare(experiment)
     return backend

@@ -11,8 +11,9 @@ from ..common.arrays import Integers
 from ..common.errors import BackendError
 from ..experiments.point import Experiment, Point
 from ..stream.layout import GROUP, TRAJECTORY_BITS
+from ..stream.methods import JUMP, STEP, modelled, pace
 from ..stream.window import Window
-from .kernel_source import Variant
+from .kernel_source import CHAIN, JUMPS, MEMORYLESS, Variant
 from .numpy_backend import NumpyBackend
 from .task import Task
 
@@ -26,11 +27,12 @@ def sample_task(variant: Variant) -> Task:
     Its window's width is no power of two, so a fused multiply-add would move the starts.
     """
     sample = code(_CODE_BY_WORDS[variant.words])
-    channel = CHANNELS[variant.channel].example()
-    point = Point(sample, "bounded", 3 if variant.interleaved else 1, channel)
-    experiment = Experiment(
-        point, GROUP * TRAJECTORY_BITS // sample.length + 101, Window(jitter=0.7)
-    )
+    kind = CHANNELS[{MEMORYLESS: "tent", CHAIN: "markov"}.get(variant.errors, variant.errors)]
+    point = Point(sample, "bounded", 3 if variant.interleaved else 1, kind.example())
+    method, bits = STEP, TRAJECTORY_BITS
+    if variant.errors in JUMPS:
+        method, bits = JUMP, pace(modelled(point.channel)).trajectory_bits
+    experiment = Experiment(point, GROUP * bits // sample.bits + 101, Window(jitter=0.7), method)
     return Task(experiment, np.array([1, 2**40]), range(5, experiment.layout.trajectories))
 
 

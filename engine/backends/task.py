@@ -51,6 +51,7 @@ class Backend(Protocol):
     name: str
     device: str
     grain: int  # the fewest steps that are worth a call
+    nominal_speed: float  # steps a second on one thread, roughly, for forecasts
 
     def prepare(self, experiment: Experiment) -> None:
         """Compiles what the experiment needs, or raises BackendError."""

@@ -2,7 +2,16 @@
 
 from .channel import Channel, Modelled, Orbiting, model_of
 from .gilbert_elliott import GilbertElliott
-from .kinds import CHANNELS, all_parameters, channel_cells, channel_columns, kind_named
+from .kinds import (
+    CHANNELS,
+    all_parameters,
+    channel_cells,
+    channel_columns,
+    channel_labels,
+    kind_named,
+    number_columns,
+)
+from .markov import Markov
 from .model import Model
 from .pwl import Pwl
 from .tent import Tent
@@ -11,6 +20,7 @@ __all__ = [
     "CHANNELS",
     "Channel",
     "GilbertElliott",
+    "Markov",
     "Model",
     "Modelled",
     "Orbiting",
@@ -19,6 +29,8 @@ __all__ = [
     "all_parameters",
     "channel_cells",
     "channel_columns",
+    "channel_labels",
     "kind_named",
     "model_of",
+    "number_columns",
 ]

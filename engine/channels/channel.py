@@ -27,6 +27,7 @@ class Parameter:
     axis_title: str
     ends: str = "[]"  # which of 0 and 1 it may be
     metavar: str = "LIST"  # of numbers; anything else is text
+    example: str = ""  # a value that would do, where the kind's `example` has none
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class Orbiting(Channel):
     """A channel whose errors come from a chaotic map, a step for each bit."""
 
     orbits: ClassVar[int] = 1
+    step_cost: ClassVar[float] = 1  # in steps of the tent map, on a CPU
 
     @property
     @abstractmethod

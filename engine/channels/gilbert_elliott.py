@@ -43,6 +43,7 @@ class GilbertElliott(PiecewiseLinear):
     summary = "good and bad spells"
     aliases = ("ge", "gilbert-elliot")
     orbits = 2
+    step_cost = 3
 
     @classmethod
     def example(cls) -> Self:

@@ -6,10 +6,12 @@ from functools import cache
 from ..common.checks import known_name
 from .channel import Channel, Parameter
 from .gilbert_elliott import GilbertElliott
+from .markov import Markov
 from .pwl import Pwl
 from .tent import Tent
 
-CHANNELS: dict[str, type[Channel]] = {kind.name: kind for kind in (Tent, Pwl, GilbertElliott)}
+_KINDS: tuple[type[Channel], ...] = (Tent, Pwl, GilbertElliott, Markov)
+CHANNELS = {kind.name: kind for kind in _KINDS}
 
 
 def kind_named(name: object) -> type[Channel]:
@@ -22,11 +24,23 @@ def all_parameters() -> dict[str, Parameter]:
     return {name: each for kind in CHANNELS.values() for name, each in kind.described().items()}
 
 
+@cache
+def number_columns() -> list[str]:
+    return [name for name, each in all_parameters().items() if each.metavar == "LIST"]
+
+
+def channel_labels(channel: Channel) -> dict[str, str | float | None]:
+    """The columns that are not among `channel_cells`, such as a model's name."""
+    return {
+        name: None for name in all_parameters() if name not in number_columns()
+    } | channel.labels
+
+
 def channel_cells(channel: Channel) -> dict[str, str | float | None]:
     """Rows all have the same columns, so the parameters of other kinds are null."""
     return {
         "channel": channel.name,
-        **dict.fromkeys(all_parameters()),
+        **dict.fromkeys(number_columns()),
         **channel.parameters,
         "mean_p": channel.mean_error,
     }

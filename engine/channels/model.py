@@ -1,12 +1,15 @@
 """The exact model of a channel: a hidden Markov chain with an error probability per state."""
 
 from dataclasses import dataclass, replace
+from decimal import Context, Decimal, localcontext
 from functools import cached_property
 
 import numpy as np
 
 from ..common.arrays import Floats
 
+MAX_STATES = 16
+DIGITS = Context(prec=60)  # for what must come out alike on every machine
 # Up to here a power is taken factor by factor, whose rounding decides the ties of `matched`.
 _STEPWISE_DEPTH = 256
 
@@ -26,6 +29,13 @@ class Model:
         stationary = np.array([leave, enter]) / (enter + leave)
         return cls(stationary, np.array([[1 - enter, enter], [leave, 1 - leave]]), np.array(error))
 
+    @classmethod
+    def of(cls, transition: Floats, error: Floats) -> "Model":
+        """Of a chain with one closed class. The states outside it never occur, and are dropped."""
+        (kept,) = closed_classes(transition)
+        transition = transition[np.ix_(kept, kept)]
+        return cls(_stationary(transition), transition, error[kept])
+
     @property
     def states(self) -> int:
         return len(self.error)
@@ -42,7 +52,7 @@ class Model:
 
     @cached_property
     def correlation(self) -> float:
-        """The chain's second eigenvalue: the state's correlation from one bit to the next."""
+        """Of one or two states, the second eigenvalue: how a state persists from bit to bit."""
         return float(self.transition.trace() - 1)
 
     @property
@@ -50,6 +60,22 @@ class Model:
         """moves[e, i, j] is the chance, in state i, of error bit e and then state j."""
         bits: Floats = np.array([1 - self.error, self.error])
         return bits[:, :, None] * self.transition
+
+    @cached_property
+    def exact_moves(self) -> list[tuple[list[Decimal], list[Decimal]]]:
+        """For each state, its rows of `moves`, in decimal and scaled to sum to exactly 1.
+
+        That gives back the digits that 1 - p loses in a float64.
+        """
+        moves = []
+        with localcontext(DIGITS):
+            for floats, error in zip(self.transition.tolist(), self.error.tolist(), strict=True):
+                total, flip = sum(map(Decimal, floats)), Decimal(error)
+                row = [Decimal(value) / total for value in floats]
+                moves.append(
+                    ([value * (1 - flip) for value in row], [value * flip for value in row])
+                )
+        return moves
 
     def sampled_every(self, depth: int) -> "Model":
         """The channel as one codeword of an interleaver sees it."""
@@ -63,6 +89,33 @@ class Model:
         for _ in range(depth - 1):
             power = multiply(power, self.transition)
         return replace(self, transition=power)
+
+
+def closed_classes(transition: Floats) -> list[list[int]]:
+    """The groups of states that reach one another and no others."""
+    reaches = np.linalg.matrix_power(
+        (transition > 0) | np.eye(len(transition), dtype=bool), MAX_STATES
+    )
+    closed = [row for row, back in zip(reaches, reaches.T, strict=True) if (back >= row).all()]
+    return [
+        list(group) for group in dict.fromkeys(tuple(np.flatnonzero(r).tolist()) for r in closed)
+    ]
+
+
+def _stationary(transition: Floats) -> Floats:
+    """By Grassmann, Taksar and Heyman's elimination, which never subtracts."""
+    with localcontext(DIGITS):
+        rows = [[Decimal(value) for value in row] for row in transition.tolist()]
+        for k in reversed(range(1, len(rows))):
+            leaving = sum(rows[k][:k])
+            for row in rows[:k]:
+                row[k] /= leaving
+                for j in range(k):
+                    row[j] += row[k] * rows[k][j]
+        shares = [Decimal(1)]
+        for k in range(1, len(rows)):
+            shares.append(sum((shares[i] * rows[i][k] for i in range(k)), Decimal(0)))
+        return np.array([float(share / sum(shares)) for share in shares])
 
 
 def multiply(rows: Floats, matrix: Floats) -> Floats:

@@ -33,5 +33,5 @@ class PiecewiseLinear(Modelled, Orbiting):
             if 0 < value < SMALLEST_PROBABILITY or 0 < 1 - value < 0.999 * SMALLEST_PROBABILITY:
                 raise InputError(
                     f"{name} = {value} is within {SMALLEST_PROBABILITY:g} of {round(value)}, "
-                    "finer than a simulation resolves. Use `theory` for its exact rates."
+                    "finer than a stepped orbit resolves. Use --method jump."
                 )

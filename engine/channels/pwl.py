@@ -1,8 +1,7 @@
 """The three-branch piecewise-linear map: Markov errors. Mirrored by kernels/pwl.h."""
 
 from dataclasses import dataclass
-from decimal import ROUND_DOWN, Context
-from fractions import Fraction
+from decimal import ROUND_DOWN, Context, Decimal
 from functools import cached_property
 from typing import Annotated, Self
 
@@ -61,6 +60,7 @@ class Pwl(PiecewiseLinear):
 
     name = "pwl"
     summary = "bursts"
+    step_cost = 1.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -78,8 +78,8 @@ class Pwl(PiecewiseLinear):
     @cached_property
     def p1(self) -> float:
         """P(error | no error), worked out in decimal so that p = 0.8, p2 = 0.25 gives exactly 1."""
-        p, p2 = Fraction(repr(self.p)), Fraction(repr(self.p2))
-        return float(p * p2 / (1 - p))
+        (a, b), (c, d) = (Decimal(repr(x)).as_integer_ratio() for x in (self.p, self.p2))
+        return a * c / (d * (b - a))
 
     @cached_property
     def model(self) -> Model:
@@ -100,5 +100,5 @@ class Pwl(PiecewiseLinear):
         if 0 < self.p1 < _SMALLEST_P1:
             raise InputError(
                 f"At p = {self.p} and p2 = {self.p2} a burst starts with p1 = {self.p1:.3g}, and a "
-                f"simulation needs p1 >= {_SMALLEST_P1:g}. Raise p or p2, or use `theory`."
+                f"stepped orbit needs p1 >= {_SMALLEST_P1:g}. Use --method jump."
             )

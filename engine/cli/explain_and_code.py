@@ -23,7 +23,7 @@ _CHANNEL_DEFAULTS = {"p": [0.1], "p2": [0.2]}
 def explain(
     coding: o.Coding,
     noise: o.Noise,
-    window: Annotated[o.WindowOptions, Group("Options")],
+    errors: Annotated[o.SourceOptions, Group("Options")],
     blocks: Annotated[int, Option("N", "Blocks in the run. Default: 4.", count)] = 4,
     seed: Annotated[int, Option("S", "Default: 0.", count)] = 0,
     source: Annotated[str, Option("NAME", "The messages' map: tent (default) or pwl.")] = "tent",
@@ -47,7 +47,7 @@ def explain(
         source=sender,
         blocks=whole_number("blocks", blocks, 1, _MAX_BLOCKS),
         seed=seed,
-        **window,
+        **errors,
     )
     print_lines(chain_lines(stages, point, sender, seed))
 

@@ -31,7 +31,9 @@ def _parameter_option(name: str, with_default: bool) -> Option:
     default = takers[0].defaults().get(name) if with_default else None
     text = f"{all_parameters()[name].help} ({', '.join(kind.name for kind in takers)})."
     text += "" if default is None else f" Default: {default:g}."
-    return Option("LIST", text, parsing.reals, repeatable=True)
+    if (metavar := all_parameters()[name].metavar) != "LIST":
+        return Option(metavar, text, repeatable=True)
+    return Option(metavar, text, parsing.reals, repeatable=True)
 
 
 _CODING = {
@@ -70,6 +72,7 @@ _FILTERS = {
     "depths": replace(_CODING["depths"], help="Interleaver depth."),
     "channels": _KINDS,
     **{name: _parameter_option(name, with_default=False) for name in all_parameters()},
+    "method": Option("NAME", "step or jump.", parsing.names, repeatable=True),
     "blocks": Option("LIST", "Blocks per run.", parsing.counts, repeatable=True),
     "x0": Option("LIST", "Centre of the initial values.", parsing.reals, repeatable=True),
     "jitter": Option("LIST", "Width of their window.", parsing.reals, repeatable=True),
@@ -88,7 +91,15 @@ Noise = Annotated[
 Filters = Annotated[Keywords, Group("Filters, which keep the points that pass them all", _FILTERS)]
 
 
-class WindowOptions(TypedDict, total=False):
+class SourceOptions(TypedDict, total=False):
+    method: Annotated[
+        str,
+        Option(
+            "NAME",
+            "step, which costs per bit; jump, which costs per error; or auto (default): step "
+            "wherever it can do the run.",
+        ),
+    ]
     x0: Annotated[
         float, Option("X", "Centre of the initial values. Default: 0.333333.", parsing.real)
     ]

@@ -23,7 +23,10 @@ from .terminal import print_lines, print_rows, progress_bar, say
 
 
 class _Size(TypedDict, total=False):
-    blocks: Annotated[int, Option("N", "Blocks per run. Default: 1e6.", count)]
+    blocks: Annotated[
+        int,
+        Option("N", "Blocks per run. Default: 1e6, or with jump about 2e6 errors' worth.", count),
+    ]
 
 
 class _Runs(_Size, total=False):
@@ -54,7 +57,7 @@ def sweep(
     coding: o.Coding,
     noise: o.Noise,
     runs: Annotated[_Runs, Group("Runs")],
-    window: Annotated[o.WindowOptions, Group("Runs")],
+    source: Annotated[o.SourceOptions, Group("Runs")],
     stopping: Annotated[_Stopping, Group("Stopping")],
     machines: Annotated[_Machines, Group("Hardware")],
     out: Annotated[
@@ -92,7 +95,7 @@ def sweep(
                 **coding,
                 **noise,
                 **runs,
-                **window,
+                **source,
                 **stopping,
                 **machines,
                 confidence=confidence,

@@ -1,6 +1,5 @@
 """A binary linear block code, held as a systematic parity-check matrix."""
 
-import copy
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +9,13 @@ from numpy.typing import ArrayLike
 from ..common.arrays import Bits, Integers
 from ..common.checks import printable
 from ..common.errors import InputError
+from ..common.names import MAX_NAME
 from ..common.notices import notices
 from . import gf2
 from .weights import weight_distribution
 
 MAX_LENGTH = 256
 MAX_REDUNDANCY = 24
-MAX_NAME = 100
 _MAX_SPARSE_ENTRIES = 2**24
 
 
@@ -32,6 +31,7 @@ class Code:
     """
 
     symbol_bits: int = 1
+    definition: Any = None  # for JSON, of a code that a results file cannot hold as a matrix
     default_decoder: str = "bounded"
     doubts: tuple[str, ...] = ()  # why this may not be the code that was meant
     longer_names: tuple[str, ...] = ()  # for when another code has the same name
@@ -127,12 +127,6 @@ def restore(reduced: Bits, parity: list[int], name: str | None) -> Code:
 def built_in(parity_check: Bits, name: str) -> Code:
     """The code of a matrix of our own, which raises no doubts."""
     return restore(*_reduced_checks(parity_check), name)
-
-
-def renamed(code: Code, name: str) -> Code:
-    twin = copy.copy(code)
-    twin.name = printable(name)
-    return twin
 
 
 def with_doubts(code: Code, *doubts: str) -> Code:

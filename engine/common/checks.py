@@ -3,23 +3,23 @@
 import difflib
 import numbers
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, SupportsInt, cast
+from typing import Any, TypeGuard
 
 from .errors import InputError
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """The value as an int in [low, high]. A float such as 1e6 is taken if it is whole."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if _is_number(value):
         whole = isinstance(value, numbers.Integral) or float(value).is_integer()
-        if whole and low <= (number := int(cast(SupportsInt, value))) <= high:
+        if whole and low <= (number := int(value)) <= high:
             return number
     raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {_show(value)}.")
 
 
 def real_number(name: str, value: object, low: float, high: float, ends: str = "[]") -> float:
     """The value as a float between low and high; `ends` says which of the two are allowed."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if _is_number(value):
         number = float(value) + 0.0  # -0.0 becomes 0.0, so equal values get equal streams
         above = number >= low if ends[0] == "[" else number > low
         below = number <= high if ends[1] == "]" else number < high
@@ -61,6 +61,13 @@ def as_list(name: str, values: object) -> list[Any]:
 def printable(text: str) -> str:
     """The text without control characters, so that it cannot drive a terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _is_number(value: object) -> TypeGuard[float]:
+    # The plain types first, since an abstract class is slow to ask.
+    return type(value) in (int, float) or (
+        isinstance(value, numbers.Real) and not isinstance(value, bool)
+    )
 
 
 def _show(value: object) -> str:

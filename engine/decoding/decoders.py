@@ -11,14 +11,14 @@ from ..codes import Code
 from ..common.arrays import word_count
 from ..common.checks import known_name
 from ..common.errors import InputError
+from . import likeliest, likeliest_many_states
 from .lightest import lightest_patterns
-from .likeliest import likeliest_patterns
 from .table import SyndromeTable
 
 DECODERS = ("bounded", "complete", "detect", "matched")
 
 MAX_TABLE_BYTES = 256 * 2**20
-MAX_MATCHED_NODES = 2**24  # n * 2^(n - k), the size of the trellis that `matched` searches
+MAX_MATCHED_NODES = 2**24  # n * 2^(n - k), times the states if there are over two
 _OVERHEAD_BYTES = 2**16  # of a table's helpers, so that tiny tables do not pile up in the cache
 
 
@@ -63,12 +63,16 @@ def check_affordable(code: Code, decoder: str, channel: Channel | None) -> None:
         )
     if decoder == "matched" and channel is None:
         raise InputError("The matched decoder depends on the channel; name one.")
-    if needs_search(decoder, channel) and code.length << code.redundancy > MAX_MATCHED_NODES:
-        raise InputError(
-            f"The matched decoder for {code.name} needs a trellis of n * 2^(n - k) = "
-            f"{code.length << code.redundancy:,} nodes, past the memory limit of "
-            f"{MAX_MATCHED_NODES:,}. Use the complete decoder, or fewer parity bits."
-        )
+    if channel is not None and needs_search(decoder, channel):
+        states = model_of(channel, "The matched decoder").states
+        if (
+            nodes := (states if states > 2 else 1) * code.length << code.redundancy
+        ) > MAX_MATCHED_NODES:
+            raise InputError(
+                f"The matched decoder for {code.name} needs a trellis of {nodes:,} nodes, past the "
+                f"memory limit of {MAX_MATCHED_NODES:,}. Use the complete decoder, or fewer parity "
+                "bits."
+            )
 
 
 def syndrome_table(
@@ -96,7 +100,8 @@ def needs_search(decoder: str, channel: Channel | None) -> bool:
 def _build(code: Code, max_weight: int, channel: Channel | None, depth: int) -> SyndromeTable:
     if channel is not None:
         model = model_of(channel, "The matched decoder").sampled_every(depth)
-        return SyndromeTable(code, likeliest_patterns(code, model))
+        search = likeliest if model.states <= 2 else likeliest_many_states
+        return SyndromeTable(code, search.likeliest_patterns(code, model))
     if max_weight == 0:
         return SyndromeTable(code, np.zeros((1, word_count(code.length)), np.uint64))
     return SyndromeTable(code, lightest_patterns(code, max_weight))

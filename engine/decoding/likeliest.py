@@ -1,4 +1,4 @@
-"""Each syndrome's likeliest error pattern, by a Viterbi search of the syndrome trellis.
+"""Each syndrome's likeliest error pattern on one or two states, by a Viterbi search.
 
 A pattern's probability sums over the channel's hidden states, so one survivor per syndrome is not
 enough. A prefix carries a probability per state, and whatever follows weighs those linearly: only
@@ -34,15 +34,19 @@ def likeliest_patterns(code: Code, model: Model) -> Words:
         merit = chances.sum(axis=1, keepdims=True) if is_last else chances
         keep = _survivors(syndromes, merit, weights_of(patterns))
         if len(keep) > MAX_SURVIVORS:
-            raise InputError(
-                f"The matched decoder for {code.name} would pass its memory limit of "
-                f"{MAX_SURVIVORS:,} candidate patterns on this channel. Use the complete decoder."
-            )
+            raise too_many_candidates(code)
         syndromes, patterns = syndromes[keep], patterns[keep]
         chances = multiply(chances[keep], model.transition)
     table = lightest_patterns(code, code.length)  # for syndromes that the channel cannot cause
     table[syndromes] = patterns
     return table
+
+
+def too_many_candidates(code: Code) -> InputError:
+    return InputError(
+        f"The matched decoder for {code.name} would pass its memory limit on this channel, where "
+        "too many patterns are about as likely. Use the complete decoder."
+    )
 
 
 def _levels(values: Floats) -> Integers:

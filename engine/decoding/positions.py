@@ -11,6 +11,7 @@ from ..codes import Code
 from ..common.arrays import Flags, Integers
 
 _COUNTERS = 6
+_CACHED = 2**13  # positions whose differences stay in the cache
 
 
 class BlockDecoder(Protocol):
@@ -34,6 +35,7 @@ class Tally:
     def __init__(self, decoder: BlockDecoder, depth: int, blocks: Integers) -> None:
         self._decoder, self._depth, self._blocks = decoder, depth, blocks
         self._frame_bits = decoder.code.bits * depth
+        self._whole = blocks // depth * self._frame_bits  # the bits before a partial frame
         self._counts = np.zeros((_COUNTERS, len(blocks)), np.int64)
         self._decoded = np.zeros(len(blocks), np.int64)
         self._held = (np.zeros(0, np.int64), np.zeros(0, np.int64))
@@ -46,7 +48,7 @@ class Tally:
         if len(self._held[0]):
             at = np.searchsorted(streams, self._held[0])
             streams, positions = map(np.insert, (streams, positions), (at, at), self._held)
-        whole = self._blocks // self._depth * self._frame_bits
+        whole = self._whole
         settled = whole if reached is None else reached - reached % self._frame_bits
         late = np.flatnonzero(positions >= np.minimum(whole, settled).take(streams))
         owners, places = streams[late], positions[late]
@@ -58,6 +60,23 @@ class Tally:
         crowded = self._crowded(positions)
         self._decode(streams[crowded], positions[crowded])
 
+    def add_in_step(
+        self, streams: Integers, positions: Integers, is_error: Flags, reached: Integers
+    ) -> None:
+        """The same for positions[event, stream], of which only some are errors. It is quicker."""
+        crowded, edge = self._crowded(positions), max(self._decoder.radius, 0)
+        crowded[:edge] = crowded[max(len(crowded) - edge, 0) :] = (
+            True  # their neighbours are not here
+        )
+        crowded[:, positions[-1] >= self._whole[streams]] = True
+        crowded &= is_error
+        kept = np.flatnonzero(crowded)
+        lanes = _divmod(kept, len(streams))[1]
+        order = np.argsort(lanes.astype(np.min_scalar_type(len(streams))), kind="stable")
+        spared = (is_error ^ crowded).view(np.uint8)
+        self._counts[0, streams] += spared.sum(axis=0, dtype=np.min_scalar_type(len(spared)))
+        self.add(streams[lanes[order]], positions.take(kept[order]), reached)
+
     def counts(self) -> Integers:
         """[counter, stream]"""
         nothing = np.zeros(0, np.int64)
@@ -67,9 +86,13 @@ class Tally:
     def _crowded(self, positions: Integers) -> Flags:
         """A block that fails has radius + 1 errors within a frame's length. Most errors do not."""
         if (back := self._decoder.radius) <= 0:
-            return np.ones(len(positions), np.bool_)
-        crowded = np.zeros(len(positions), np.bool_)
-        crowded[back:] = positions[back:] - positions[:-back] < self._frame_bits
+            return np.ones(positions.shape, np.bool_)
+        crowded = np.zeros(positions.shape, np.bool_)
+        at_once = max(1, _CACHED * len(positions) // max(positions.size, 1))
+        for start in range(back, len(positions), at_once):
+            later = positions[start : start + at_once]
+            spans = later - positions[start - back :][: len(later)]
+            np.less(spans, self._frame_bits, out=crowded[start : start + at_once])
         while back:  # spreads each mark over the `back` errors before it
             step = (back + 1) // 2
             crowded[:-step] |= crowded[step:].copy()
@@ -79,9 +102,9 @@ class Tally:
     def _place(self, positions: Integers) -> tuple[Integers, Integers]:
         """The block and the bit in it. A frame sends symbol 0 of each codeword, then symbol 1..."""
         width = self._decoder.code.symbol_bits
-        frames, offsets = np.divmod(positions, self._frame_bits)
-        symbols, bits = np.divmod(offsets, width)
-        places, codewords = np.divmod(symbols, self._depth)
+        frames, offsets = _divmod(positions, self._frame_bits)
+        symbols, bits = _divmod(offsets, width)
+        places, codewords = _divmod(symbols, self._depth)
         return frames * self._depth + codewords, places * width + bits
 
     def _decode(self, streams: Integers, positions: Integers) -> None:
@@ -98,3 +121,9 @@ class Tally:
         for counter, added in zip(self._counts[1:], outcomes[1:], strict=True):
             np.add.at(counter, owners, added)
         np.add.at(self._decoded, owners, 1)
+
+
+def _divmod(values: Integers, divisor: int) -> tuple[Integers, Integers]:
+    """Several times quicker than NumPy's own."""
+    quotients = values // divisor
+    return quotients, values - quotients * divisor

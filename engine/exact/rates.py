@@ -16,7 +16,7 @@ from .patterns import MAX_ENUMERATED_LENGTH, mean_outcomes, undetectable
 from .trellis import Trellis, more_errors_than
 
 # Each is a few seconds of work. They count operations, so every machine leaves out the same rates.
-MAX_BLOCK_WORK = 2**24  # n * 2^(n - k)
+MAX_BLOCK_WORK = 2**24  # n * 2^(n - k), for every two states
 MAX_MATCHED_WORK = 2**21  # the same, where the table has to be searched for first
 MAX_BIT_WORK = 2**28  # n^2 * 2^(n - k)
 
@@ -61,7 +61,7 @@ def _sum_for(point: Point, name: str) -> Sum | None:
         return _by_weight
     if t == 0 and _model(point).is_memoryless:
         return _by_codewords
-    nodes = code.length << code.redundancy
+    nodes = (code.length << code.redundancy) * max(1, point.model.states // 2)
     if nodes > (MAX_MATCHED_WORK if needs_search(point.decoder, point.channel) else MAX_BLOCK_WORK):
         return None
     if name.endswith("bler"):
@@ -92,7 +92,7 @@ def _by_codewords(point: Point) -> dict[str, float]:
 
 def _by_patterns(point: Point) -> dict[str, float]:
     means = mean_outcomes(point.table, _model(point)).tolist()
-    sizes = [rate.trials_per_block(point.code.length, point.code.dimension) for rate in RATES]
+    sizes = [rate.trials_per_block(point.code) for rate in RATES]
     return {name: mean / size for name, mean, size in zip(RATE_NAMES, means, sizes, strict=True)}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..channels import Channel, Orbiting, Tent
+from ..channels import Channel, Modelled, Tent
 from ..channels.channel import check_is_channel
 from ..codes import DEFAULT_CODE, Code, CodeLike
 from ..codes import code as as_code
@@ -16,7 +16,9 @@ from ..common.checks import whole_number
 from ..common.errors import InputError
 from ..decoding import decoder_for, syndrome_table
 from ..stream.blocks import deinterleaved
+from ..stream.events import event_batches
 from ..stream.layout import Layout
+from ..stream.methods import JUMP, check_method, chosen_method, layout_for, modelled, orbiting
 from ..stream.orbits import Orbits
 from ..stream.window import DEFAULT_X0, Window
 from .point import MAX_DEPTH, MAX_SEED, Experiment, Point
@@ -39,7 +41,10 @@ class Decoded:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Every stage of some blocks. `orbits` is [block, position, orbit], before each bit's step."""
+    """Every stage of some blocks. `orbits` is [block, position, orbit], before each bit's step.
+
+    A run that jumps has no orbits.
+    """
 
     code: Code
     messages: Bits
@@ -109,6 +114,7 @@ def draw_errors(
     depth: int = 1,
     x0: float = DEFAULT_X0,
     jitter: float = 1.0,
+    method: str = "auto",
 ) -> Bits:
     """The error patterns[block, position] that `sweep` counts for a code of this length.
 
@@ -121,8 +127,14 @@ def draw_errors(
     length = whole_number("length", length, 1, MAX_EXPLAINED_BITS)
     depth = whole_number("depth", depth, 1, min(MAX_DEPTH, MAX_EXPLAINED_BITS // length))
     blocks = whole_number("blocks", blocks, 1, MAX_DRAWN_BITS // length)
-    layout = Layout.of(blocks, length, depth)
-    orbits = _orbits(channel, Window(x0, jitter), seed, layout)
+    check_is_channel(channel)
+    window, seed = Window(x0, jitter), whole_number("seed", seed, 0, MAX_SEED)
+    method = chosen_method(method, channel, window, blocks, length)
+    check_method(method, channel, window, blocks, length)
+    layout = layout_for(method, channel, blocks, length, depth)
+    if method == JUMP:
+        return _jumped_errors(modelled(channel), seed, layout)
+    orbits = _orbits(channel, window, seed, layout)
     return _in_blocks(orbits.errors(layout.most_frames * layout.frame_bits), layout).view(np.uint8)
 
 
@@ -137,26 +149,25 @@ def explain(
     seed: int = 0,
     x0: float = DEFAULT_X0,
     jitter: float = 1.0,
+    method: str = "auto",
 ) -> Chain:
     """Sends messages from a chaotic source through the run that `sweep` makes for this seed."""
     code = as_code(code)
     point = Point(code, decoder_for(code, decoder), depth, channel)
     blocks = whole_number("blocks", blocks, 1, MAX_EXPLAINED_BITS // point.code.length)
-    experiment = Experiment(point, blocks, Window(x0, jitter))
-    experiment.check_simulable()
+    experiment = Experiment.of(point, blocks, Window(x0, jitter), method)
+    seed = whole_number("seed", seed, 0, MAX_SEED)
 
     layout = Layout.of(blocks, point.code.dimension, 1)
     sender = _orbits(source, Window(x0), seed, layout, _SOURCE_TRAJECTORIES)
     messages = _in_blocks(sender.errors(layout.most_frames * layout.length), layout).view(np.uint8)
     codewords = encode(point.code, messages)
 
-    layout = experiment.layout
-    noise = _orbits(channel, experiment.window, seed, layout)
-    steps = [(noise.x.copy(), noise.step()) for _ in range(layout.most_frames * layout.frame_bits)]
-    values, flips = map(np.array, zip(*steps, strict=True))
-    orbits = np.stack([_in_blocks(orbit, layout) for orbit in values.swapaxes(0, 1)], axis=-1)
-    errors = _in_blocks(flips, layout).view(np.uint8)
-
+    if experiment.method == JUMP:
+        errors = _jumped_errors(modelled(channel), seed, experiment.layout)
+        orbits = np.zeros((*errors.shape, 0))
+    else:
+        orbits, errors = _orbits_and_errors(experiment, seed)
     received = codewords ^ errors
     decoded = decode(point.code, received, decoder=point.decoder, channel=channel, depth=depth)
     return Chain(point.code, messages, codewords, orbits, errors, received, decoded)
@@ -164,11 +175,27 @@ def explain(
 
 def _orbits(channel: Channel, window: Window, seed: int, layout: Layout, first: int = 0) -> Orbits:
     check_is_channel(channel)
-    if not isinstance(channel, Orbiting):
-        raise InputError(f"The {channel.name} channel has no orbit to step.")
-    channel.check_simulable()
-    seeds = np.full(layout.trajectories, whole_number("seed", seed, 0, MAX_SEED))
-    return Orbits(channel, window, seeds, first + np.arange(layout.trajectories))
+    orbiting(channel).check_simulable()
+    numbers = first + np.arange(layout.trajectories)
+    return Orbits(orbiting(channel), window, np.full(layout.trajectories, seed), numbers)
+
+
+def _orbits_and_errors(experiment: Experiment, seed: int) -> tuple[Floats, Bits]:
+    layout = experiment.layout
+    noise = _orbits(experiment.point.channel, experiment.window, seed, layout)
+    steps = [(noise.x.copy(), noise.step()) for _ in range(layout.most_frames * layout.frame_bits)]
+    values, flips = map(np.array, zip(*steps, strict=True))
+    orbits = np.stack([_in_blocks(orbit, layout) for orbit in values.swapaxes(0, 1)], axis=-1)
+    return orbits, _in_blocks(flips, layout).view(np.uint8)
+
+
+def _jumped_errors(channel: Modelled, seed: int, layout: Layout) -> Bits:
+    numbers = np.arange(layout.trajectories)
+    flips = np.zeros((layout.most_frames * layout.frame_bits, len(numbers)), np.bool_)
+    seeds, ends = np.full(len(numbers), seed), layout.bits_in(numbers)
+    for lanes, positions, is_error, _ in event_batches(channel, seeds, numbers, ends):
+        flips[positions[is_error], lanes[np.nonzero(is_error)[1]]] = True
+    return _in_blocks(flips, layout).view(np.uint8)
 
 
 def _in_blocks(steps: NDArray[Any], layout: Layout) -> NDArray[Any]:

@@ -6,9 +6,9 @@ from ..channels import channel_columns as parameter_columns
 
 __all__ = ["CODING", "NAMES", "SETTINGS", "label_columns", "parameter_columns"]
 
-NAMES = ("code", "decoder", "channel")
+NAMES = ("code", "decoder", "channel", "model", "method")
 CODING = ("code", "decoder", "depth")
-SETTINGS = ("run_blocks", "x0", "jitter")
+SETTINGS = ("method", "run_blocks", "x0", "jitter")
 
 
 def label_columns(columns: Collection[str]) -> list[str]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ..channels import Channel, channel_cells, kind_named
+from ..channels import Channel, channel_cells, kind_named, number_columns
 from ..codes import code
-from ..common.checks import as_list, real_number
+from ..common.checks import as_list, known_name, real_number
 from ..common.errors import InputError
 from ..decoding import decoder_named
-from .grid import code_specs, parameter_lists
+from ..stream.methods import METHODS
+from .grid import channel_grid, code_specs, parameter_lists
 from .point import Experiment
 
 Test = Callable[[Experiment], bool]
@@ -19,6 +20,7 @@ _OWN: dict[str, Callable[[Experiment], Any]] = {
     "code": lambda experiment: experiment.point.code.name,
     "decoder": lambda experiment: experiment.point.decoder,
     "depth": lambda experiment: experiment.point.depth,
+    "method": lambda experiment: experiment.method,
     "blocks": lambda experiment: experiment.blocks,
     "x0": lambda experiment: experiment.window.x0,
     "jitter": lambda experiment: experiment.window.jitter,
@@ -55,6 +57,11 @@ def _tests(experiments: Sequence[Experiment], given: dict[str, Any]) -> Iterator
     if channels:
         wanted = {each if isinstance(each, Channel) else kind_named(each) for each in channels}
         yield "channel", lambda e: bool(wanted & {e.point.channel, type(e.point.channel)})
+    if "method" in own:
+        methods = {known_name("method", m, METHODS) for m in as_list("method", own.pop("method"))}
+        yield "method", lambda experiment: experiment.method in methods
+    for name in [name for name in parameters if name not in number_columns()]:
+        yield name, _label_test(experiments, name, parameters.pop(name), bool(channels))
     for name, values in (own | parameters).items():
         # A channel that lacks the parameter is kept only if it was asked for, as in a grid.
         yield name, _number_test(experiments, name, as_list(name, values), bool(channels))
@@ -69,6 +76,23 @@ def _code_test(experiments: Sequence[Experiment], specs: list[Any]) -> Test:
     except InputError as error:
         raise InputError(f"{error} The codes here are {'; '.join(sorted(shown))}.") from None
     return lambda experiment: experiment.point.code.name in names or experiment.point.code in codes
+
+
+def _label_test(
+    experiments: Sequence[Experiment], name: str, values: list[Any], keeps_others: bool
+) -> Test:
+    """By the name that tables show, or else by what the option would build."""
+    shown = {_value(experiment, name) for experiment in experiments} - {None}
+    wanted: set[Any] = {value for value in values if isinstance(value, str) and value in shown}
+    built = (
+        channel_grid(parameters={name: others})
+        if (others := [v for v in values if v not in wanted])
+        else []
+    )
+    wanted |= {_value(e, name) for e in experiments if e.point.channel in built}
+    if keeps_others and wanted:
+        wanted.add(None)
+    return lambda experiment: _value(experiment, name) in wanted
 
 
 def _number_test(
@@ -88,7 +112,8 @@ def _number_test(
 def _value(experiment: Experiment, name: str) -> Any:
     if name in _OWN:
         return _OWN[name](experiment)
-    return channel_cells(experiment.point.channel).get(name)
+    channel = experiment.point.channel
+    return (channel_cells(channel) | channel.labels).get(name)
 
 
 def _text(value: object) -> str:

@@ -7,11 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import CHANNELS, Channel, Pwl, Tent, all_parameters, kind_named
+from ..channels import (
+    CHANNELS,
+    Channel,
+    Markov,
+    Pwl,
+    Tent,
+    all_parameters,
+    kind_named,
+    number_columns,
+)
+from ..channels.channel import check_is_channel
 from ..codes import DEFAULT_CODE, Code, CodeLike, code
-from ..codes.names import named_apart
 from ..common.checks import as_list, option_name
 from ..common.errors import InputError
+from ..common.names import named_apart
 from ..decoding import decoder_for
 from .point import MAX_POINTS, Point
 
@@ -35,11 +45,11 @@ def point_grid(
         named_apart(code_list(codes)),
         as_list("decoders", decoders),
         as_list("depths", depths),
-        channel_grid(channels, parameters),
+        models_named_apart(channel_grid(channels, parameters)),
     )
     _check_size(math.prod(map(len, axes)))
     points = (Point(c, decoder_for(c, name), *rest) for c, name, *rest in product(*axes))
-    return list({(point, point.code.name): point for point in points}.values())
+    return list({(point, str(point)): point for point in points}.values())
 
 
 def channel_grid(
@@ -53,14 +63,28 @@ def channel_grid(
     """
     values = parameter_lists(parameters or {})
     chosen = _implied(values) if channels is None else as_list("channels", channels)
-    chosen = list(dict.fromkeys(kind_named(c) if isinstance(c, str) else c for c in chosen))
-    kinds = [each for each in chosen if each in CHANNELS.values()]
+    chosen = [kind_named(each) if isinstance(each, str) else each for each in chosen]
+    # An option that holds a whole channel, as --model does, needs no --channel.
+    chosen += [
+        k for k in CHANNELS.values() if (values.keys() - number_columns()) & k.described().keys()
+    ]
+    chosen = list({(each, str(each)): each for each in map(_checked, chosen)}.values())
+    kinds: list[Any] = [each for each in chosen if isinstance(each, type)]
     for name in values:
         if not any(name in kind.described() for kind in kinds):
             raise _nobody_takes(name, values, by_name=bool(kinds))
     axes = {kind: _axes(kind, {**defaults, **values}) for kind in kinds}
     _check_size(sum(math.prod(map(len, lists.values())) for lists in axes.values()))
     return [one for each in chosen for one in (each.grid(axes[each]) if each in axes else [each])]
+
+
+def models_named_apart(
+    channels: Sequence[Channel], stored: Iterable[Channel] = ()
+) -> list[Channel]:
+    models = [channel for channel in channels if isinstance(channel, Markov)]
+    known = [channel for channel in stored if isinstance(channel, Markov)]
+    renamed = iter(named_apart(models, known, "label"))
+    return [next(renamed) if isinstance(each, Markov) else each for each in channels]
 
 
 def code_list(codes: Any) -> list[Code]:
@@ -85,6 +109,12 @@ def parameter_lists(parameters: Mapping[str, Any]) -> dict[str, list[Any]]:
             f"Unexpected keyword argument {name!r}." + f" Did you mean '{name}s'?" * plural
         )
     return {name: as_list(name, given) for name, given in parameters.items() if given is not None}
+
+
+def _checked(channel: Any) -> Any:
+    if not any(channel is kind for kind in CHANNELS.values()):
+        check_is_channel(channel)
+    return channel
 
 
 def _implied(values: Mapping[str, object]) -> list[Any]:
@@ -122,7 +152,10 @@ def _axes(
 def _missing(kind: type[Channel], values: Mapping[str, object]) -> list[str]:
     """The options that it still needs, each with a value that would do."""
     names = [name for name in kind.described() if name not in {**kind.defaults(), **values}]
-    return [f"{option_name(name)} {kind.example().parameters[name]}" for name in names]
+    return [
+        f"{option_name(name)} {kind.described()[name].example or kind.example().parameters[name]}"
+        for name in names
+    ]
 
 
 def _check_size(points: int) -> None:

@@ -5,20 +5,32 @@ from functools import cached_property
 
 import numpy as np
 
-from ..channels import Channel, Model, Orbiting, channel_cells, model_of
+from ..channels import Channel, Model, channel_cells, channel_labels, model_of
 from ..channels.channel import check_is_channel
 from ..codes import Code
 from ..common.arrays import Floats
-from ..common.checks import whole_number
+from ..common.checks import known_name, whole_number
 from ..common.errors import InputError
 from ..decoding import SyndromeTable, check_affordable, decoder_for, syndrome_table
 from ..stream.layout import Layout
+from ..stream.methods import (
+    JUMP,
+    MAX_JUMPED_BITS,
+    METHODS,
+    STEP,
+    check_method,
+    chosen_method,
+    default_jumped_blocks,
+    layout_for,
+    modelled,
+    trajectory_steps,
+)
 from ..stream.window import Window
 from .rates import RATES
 
 MAX_DEPTH = 256  # of a simulation
 MAX_EXACT_DEPTH = 10**9
-MAX_RUN_BITS = 10**14  # keeps a run's sums of squares within 63 bits
+DEFAULT_BLOCKS = 10**6  # of `step`
 MAX_SEED = 2**63 - 1
 
 # Caches hold as many points as a grid can.
@@ -61,7 +73,13 @@ class Point:
 
     def details(self) -> Row:
         """The columns that end a row, so that those before them keep their places."""
-        return {"d": self.code.distance, "polynomial": self.code.polynomial}
+        code = self.code
+        return {
+            "d": code.distance,
+            "polynomial": code.polynomial,
+            "symbol_bits": code.symbol_bits,
+            **channel_labels(self.channel),
+        }
 
     def __str__(self) -> str:
         depth = f" depth={self.depth}" if self.depth > 1 else ""
@@ -75,45 +93,53 @@ class Experiment:
     point: Point
     blocks: int
     window: Window = field(default_factory=Window)
+    method: str = STEP
 
     def __post_init__(self) -> None:
-        most = MAX_RUN_BITS // self.point.code.length
+        most = MAX_JUMPED_BITS // self.point.code.bits
         object.__setattr__(self, "blocks", whole_number("blocks", self.blocks, 1, most))
+        object.__setattr__(self, "method", known_name("method", self.method, METHODS))
+        if self.method == JUMP:  # it starts from the stationary law, so all windows give one run
+            object.__setattr__(self, "window", Window())
 
-    def check_simulable(self) -> None:
-        point = self.point
+    @classmethod
+    def of(cls, point: Point, blocks: int | None, window: Window, method: str) -> "Experiment":
+        """One that can be simulated, with `auto` and a missing size settled."""
+        bits, channel = point.code.bits, point.channel
+        method = chosen_method(method, channel, window, blocks, bits)
+        if blocks is None:
+            blocks = (
+                default_jumped_blocks(modelled(channel), bits) if method == JUMP else DEFAULT_BLOCKS
+            )
         if point.depth > MAX_DEPTH:
             raise InputError(
                 f"A simulation takes a depth from 1 to {MAX_DEPTH}, not {point.depth}. "
                 "Use `theory` for the exact rates."
             )
-        self.orbiting.check_simulable()
-        self.window.burn_in(self.orbiting)
-        check_affordable(point.code, point.decoder, point.channel)
-
-    @property
-    def orbiting(self) -> Orbiting:
-        if not isinstance(channel := self.point.channel, Orbiting):
-            raise InputError(f"The {channel.name} channel has no orbit to step.")
-        return channel
+        experiment = cls(point, blocks, window, method)
+        check_method(method, channel, window, experiment.blocks, bits)
+        check_affordable(point.code, point.decoder, channel)
+        return experiment
 
     @property
     def bits(self) -> int:
-        return self.blocks * self.point.code.length
+        return self.blocks * self.point.code.bits
 
     @cached_property
     def trials(self) -> Floats:
-        """For each rate, the bits or blocks in one run. These are small enough to be exact."""
-        code = self.point.code
-        per_block = [rate.trials_per_block(code.length, code.dimension) for rate in RATES]
-        return np.array([self.blocks * size for size in per_block], float)
+        """For each rate, the bits or blocks in one run."""
+        return np.array(
+            [self.blocks * rate.trials_per_block(self.point.code) for rate in RATES], float
+        )
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout.of(self.blocks, self.point.code.length, self.point.depth)
+        point = self.point
+        return layout_for(self.method, point.channel, self.blocks, point.code.bits, point.depth)
 
     @cached_property
     def trajectory_steps(self) -> int:
-        """The cost of one trajectory, with its start-up counted as 128 steps."""
-        burn_in = self.window.burn_in(self.orbiting)
-        return 128 + burn_in + self.layout.most_frames * self.layout.frame_bits
+        return trajectory_steps(self.method, self.point.channel, self.window, self.layout)
+
+    def details(self) -> Row:
+        return self.point.details() | {"method": self.method}

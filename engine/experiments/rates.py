@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from ..codes import Code
 from ..common.checks import as_list, known_name
 
 
@@ -14,8 +15,9 @@ class Rate:
     per: Literal["bit sent", "message bit", "block"]
     title: str
 
-    def trials_per_block(self, length: int, dimension: int) -> int:
-        return {"bit sent": length, "message bit": dimension, "block": 1}[self.per]
+    def trials_per_block(self, code: Code) -> int:
+        message_bits = code.dimension * code.symbol_bits
+        return {"bit sent": code.bits, "message bit": message_bits, "block": 1}[self.per]
 
 
 RATES = (

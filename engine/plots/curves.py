@@ -15,7 +15,7 @@ from .subject import Subject
 
 _LINE_SAMPLES = 48
 _LINE_WORK = 2**26  # a line costs about as much as one point of a large code
-_SIZES = ("run_blocks",)  # how much work a point got, which does not make it another curve
+_SIZES = ("run_blocks", "method")  # how a point was run, which does not make it another curve
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,13 @@ class Curve:
 
 def swept_parameter(rows: Sequence[Row]) -> str:
     """The parameter with the most values; failing that, a name that varies."""
-    if numeric := varying(rows, [*parameter_columns(rows[0]), "depth"]):
+    if numeric := varying(rows, [*_numbers(rows[0]), "depth"]):
         return max(numeric, key=lambda name: len({row[name] for row in rows} - {None}))
-    return [*varying(rows, NAMES), "code"][0]
+    return [*varying(rows, [name for name in NAMES if name not in _SIZES]), "code"][0]
+
+
+def _numbers(row: Row) -> list[str]:
+    return [name for name in parameter_columns(row) if name not in NAMES]
 
 
 def position(row: Row, x: str) -> str | float | None:
@@ -50,12 +54,18 @@ def curves_along(x: str, subject: Subject) -> list[Curve]:
         raise InputError(f"No point here has {x}. Try --x {swept_parameter(rows)}.")
     stand_in = None
     if x == "p" and lacking:
-        own = [name for name in parameter_columns(rows[0]) if lacking[0][name] is not None]
+        own = [name for name in _numbers(rows[0]) if lacking[0][name] is not None]
         stand_in = max(own, key=lambda name: len({row[name] for row in lacking}), default=None)
     columns = [name for name in label_columns(rows[0]) if name not in _SIZES]
     curves: dict[object, Curve] = {}
     for number, row in enumerate(rows):
-        swept = stand_in if row.get(x) is None else x
+        swept = (
+            x
+            if row.get(x) is not None
+            else stand_in
+            if row.get(str(stand_in)) is not None
+            else None
+        )
         key = tuple(row[name] for name in columns if name != swept)
         point = subject.points[number] if subject.points else None
         curves.setdefault(key, Curve(swept, [], point)).rows.append(row)
@@ -65,7 +75,7 @@ def curves_along(x: str, subject: Subject) -> list[Curve]:
 def exact_line(curve: Curve, x: str, rate: str, log_x: bool) -> tuple[Floats, Floats]:
     """The exact rate at the curve's points and between them, NaN where it cannot be had."""
     name, first = str(curve.swept), curve.first
-    if first is None:
+    if first is None or curve.swept is None:
         pairs = np.array([(position(r, x), r.get(f"{rate}_exact")) for r in curve.rows], float)
         xs, exact = pairs[pairs[:, 0].argsort()].T
         return xs, exact

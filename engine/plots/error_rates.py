@@ -39,11 +39,11 @@ class CurvePlot:
         log_x = scale_x(ax, self._rows, x)
         for number, curve in enumerate(curves):
             look = self._looks[self._label(curve)]
-            if curve.swept is None:
+            if curve.swept is None and position(curve.rows[0], x) is None:
                 _draw_level(ax, curve.rows[0], rate, look)
                 continue
             if x in NAMES:
-                categories = list(dict.fromkeys(row[x] for row in self._rows))
+                categories = list(dict.fromkeys(row[x] for row in self._rows if row[x] is not None))
                 xs = np.array([categories.index(row[x]) for row in curve.rows], float)
                 xs += 0.5 * ((number + 0.5) / len(curves) - 0.5)
                 exact = _positive(column(curve.rows, f"{rate.name}_exact"))
@@ -70,7 +70,11 @@ class CurvePlot:
         exact = np.concatenate([column(self._rows, f"{rate.name}_exact") for rate in rates])
         is_simulated, entries = not np.isnan(values).all(), []
         for label, look in self._looks.items() if len(self._looks) > 1 else ():
-            marker = look.marker if is_simulated and self._examples[label].swept else ""
+            marker = (
+                look.marker
+                if is_simulated and position(self._examples[label].rows[0], self._x) is not None
+                else ""
+            )
             entries.append(legend_entry(label, color=look.colour, marker=marker, ls=look.line))
         if self._has_uncoded_line:
             entries.append(legend_entry("uncoded", color=GREY, linestyle=":"))

@@ -18,7 +18,9 @@ def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Itera
     yield from textwrap.wrap(f"{point}, seed {seed}", WIDTH)
     yield from wrapped(code_phrases(point.row() | point.details()))
     yield f"Messages come from {source}. [ ] marks a flipped or wrong bit."
-    if chain.orbits.shape[-1] == 1:
+    if chain.orbits.shape[-1] == 0:
+        yield "The run jumps from error to error, so it has no orbit for each bit."
+    elif chain.orbits.shape[-1] == 1:
         yield f"A bit flips where the orbit is {1 - point.model.mean_error:.12g} or more."
     else:
         yield "The first orbit picks the state, and the second the errors within it."

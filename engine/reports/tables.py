@@ -36,9 +36,11 @@ class Table:
             if row["code"] not in codes:
                 codes[row["code"]] = code_phrases(row)
         values = {name: {row[name] for row in cells} for name in names}
-        always = parameter_columns(names)
+        always = [name for name in parameter_columns(names) if name not in NAMES]
         labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
         constant = [name for name in names if name not in (*labels, "code")]
+        if "run_blocks" in labels and "jump" in values.get("method", ()):
+            labels = _without_sizes(labels, cells)
         shared = [_named(n, cells[0][n]) for n in constant if _is_news(n, cells[0][n])]
         if len(codes) == 1:
             ((code, *polynomial),) = codes.values()
@@ -131,7 +133,18 @@ def wrapped(parts: Iterable[str], separator: str = ", ") -> Iterator[str]:
         yield line
 
 
+def _without_sizes(labels: list[str], rows: list[Cells]) -> list[str]:
+    """With jump each point has its own size, which is worth a column only to tell rows apart."""
+    others = [name for name in labels if name != "run_blocks"]
+    distinct = (
+        len({tuple(row[name] for name in names) for row in rows}) for names in (labels, others)
+    )
+    return others if len(set(distinct)) == 1 else labels
+
+
 def _label(value: object) -> str:
+    if isinstance(value, int) and value >= 10**9 and float(short := f"{value:.6g}") == value:
+        return short.replace("e+0", "e").replace("e+", "e")
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
@@ -142,9 +155,12 @@ def _figure(value: object) -> str:
 
 
 def _is_news(name: str, value: str) -> bool:
-    return value not in ("", {"depth": "1", "jitter": "1", "x0": "0.333333"}.get(name))
+    return value not in (
+        "",
+        {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333"}.get(name),
+    )
 
 
 def _named(name: str, value: str) -> str:
-    forms = {"code": "{}", "decoder": "{} decoder", "channel": "{} channel"}
+    forms = {"code": "{}", "decoder": "{} decoder", "channel": "{} channel", "method": "{} method"}
     return (forms | {"run_blocks": "{} blocks per seed"}).get(name, name + " {}").format(value)

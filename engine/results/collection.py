@@ -50,7 +50,7 @@ class Results:
         """The points that pass every filter, each a value or a list.
 
         The filters are `codes`, `decoders`, `depths` and `channels`, also in the singular, any
-        channel parameter, `blocks`, `x0` and `jitter`.
+        channel parameter, `model`, `method`, `blocks`, `x0` and `jitter`.
 
         >>> import chaosfec
         >>> chaosfec.sweep(blocks=100, seeds=2).select(channel="pwl", p=[0.1, 0.2])
@@ -66,12 +66,10 @@ class Results:
         points, rates = [series.experiment.point for series in self._series], rates_named(rate)
         lines = list(dict.fromkeys(doubt for point in points for doubt in point.code.doubts))
         lines += missing_rates_notice(points, rates)
-        if repeated := [
-            key[0] for key, n in Counter((p, p.code.name) for p in points).items() if n > 1
-        ]:
+        if repeated := [key[0] for key, n in Counter((p, str(p)) for p in points).items() if n > 1]:
             lines.append(
-                "Runs that differ in blocks, x0 or jitter may share random numbers, so they are "
-                f"not pooled and have a row each: {listing(repeated)}."
+                "Runs that differ in method, blocks, x0 or jitter are not pooled, and have a row "
+                f"each: {listing(repeated)}."
             )
         for cap in dict.fromkeys(self._caps.values()):
             capped = [experiment.point for experiment, hit in self._caps.items() if hit == cap]
@@ -147,13 +145,13 @@ def iterate_rows(
     level = results.confidence if confidence is None else checked_confidence(confidence)
     if per_seed:
         for series in results._series:
-            details = series.experiment.point.details()
+            details = series.experiment.details()
             yield from (row | details for row in seed_rows(series, level, rates))
         return
     rows = pooled_rows(results._series, level, rates)
     for series, row in zip(results._series, rows, strict=True):
         capped = results._caps.get(series.experiment)
-        yield row | {"capped": capped} | series.experiment.point.details()
+        yield row | {"capped": capped} | series.experiment.details()
 
 
 def listing(items: Sequence[object]) -> str:

@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..channels.bursts import clustering
 from ..common.arrays import Floats
 from ..common.checks import real_number
 from ..decoding import corrects_up_to
@@ -76,7 +77,12 @@ def estimate(
 
 
 def _least_effect(experiment: Experiment) -> float:
-    return float(experiment.point.model.correlation >= 0)
+    model = experiment.point.model
+    return float(
+        clustering(model).dispersion >= 1 - model.mean_error
+        if model.states > 2
+        else model.correlation >= 0
+    )
 
 
 def clopper_pearson(errors: Floats, trials: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -97,16 +103,22 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     point, layout = experiment.point, experiment.layout
     code, model = point.code, point.model
     worst, best = max(errors := model.error.tolist()), min(errors)
-    # The bits that a state lasts, as seen from one of them, within one trajectory.
-    memory = abs(model.correlation)
     longest = layout.most_frames * layout.frame_bits
-    span = min((1 + memory) / (1 - memory), longest) if memory < 1 else longest
-    bits = 1 + (span - 1) * (worst - best)
-
-    touched = min(span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth)
     radius = corrects_up_to(code, "bounded" if point.decoder == "complete" else point.decoder) or 0
-    failing = bdtrc(radius, code.length, worst) if worst < 0.5 else 1.0
-    blocks = 1 + (touched - 1) * failing
+    if model.states > 2:
+        # Its bursts have no one length or density, but a failed block uses up radius + 1 errors.
+        bits = min(clustering(model).largest, 1 + (longest - 1) * (worst - best))
+        blocks = min(1 + (bits - 1) / (radius + 1), layout.most_frames * point.depth)
+    else:
+        # The bits that a state lasts, as seen from one of them, within one trajectory.
+        memory = abs(model.correlation)
+        span = min((1 + memory) / (1 - memory), longest) if memory < 1 else longest
+        bits = 1 + (span - 1) * (worst - best)
+        touched = min(
+            span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth
+        )
+        failing = bdtrc(radius, code.length, worst) if worst < 0.5 else 1.0
+        blocks = 1 + (touched - 1) * failing
     # A failed block keeps the channel's errors, and may gain up to a codeword's worth.
     kept = min(bits, blocks * code.length * worst)
     wrong = min(

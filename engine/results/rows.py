@@ -21,11 +21,10 @@ def pooled_rows(
     series: Sequence[Series], confidence: float, rates: Sequence[Rate]
 ) -> Iterator[Row]:
     for part, figures in zip(series, _pooled_figures(series, confidence, rates), strict=True):
-        counts = part.sums[:, : len(RATES)].sum(axis=0).tolist()
         yield (
             part.experiment.point.row()
             | _work(part, len(part))
-            | _cells(part, counts, figures, rates)
+            | _cells(part, part.counts, figures, rates)
         )
 
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes.names import named_apart
 from ..common.arrays import Floats, Integers
 from ..common.errors import InputError
+from ..common.names import named_apart
+from ..experiments.grid import models_named_apart
 from ..experiments.point import Experiment
-from ..experiments.rates import SUM_NAMES
+from ..experiments.rates import RATES, SUM_NAMES
 
 MAX_RUNS = 10_000_000  # in one file
 
@@ -52,6 +53,14 @@ class Series:
     def totals(self) -> Floats:
         """As floats, because the squares of many runs can pass 64 bits."""
         return np.asarray(self.sums.sum(axis=0, dtype=np.float64))
+
+    @property
+    def counts(self) -> list[int]:
+        """The six counters over all runs, exactly, even past 64 bits."""
+        counts = self.sums[:, : len(RATES)]
+        if int(counts.max(initial=0)) * len(counts) >= 2**63:
+            counts = counts.astype(object)
+        return list(counts.sum(axis=0).tolist())
 
     def within(self, first_seed: int, count: int) -> "Series":
         # NumPy's own search would first copy all the seeds out of their rows.
@@ -108,12 +117,13 @@ def with_names_apart(series: Sequence[Series], stored: Iterable[Series] = ()) ->
 def experiments_named_apart(
     experiments: Sequence[Experiment], stored: Iterable[Series]
 ) -> list[Experiment]:
-    """So that no code has the name of another, among them or in `stored`."""
-    known = [part.experiment.point.code for part in stored]
-    codes = named_apart([experiment.point.code for experiment in experiments], known)
+    """So that no code or model has the name of another, among them or in `stored`."""
+    known, points = [part.experiment.point for part in stored], [each.point for each in experiments]
+    codes = named_apart([point.code for point in points], [point.code for point in known])
+    channels = models_named_apart([p.channel for p in points], [p.channel for p in known])
     return [
         each
-        if code.name == each.point.code.name
-        else replace(each, point=replace(each.point, code=code))
-        for each, code in zip(experiments, codes, strict=True)
+        if (code.name, channel.labels) == (each.point.code.name, each.point.channel.labels)
+        else replace(each, point=replace(each.point, code=code, channel=channel))
+        for each, code, channel in zip(experiments, codes, channels, strict=True)
     ]

@@ -9,6 +9,7 @@ from ..backends.selection import Hardware
 from ..codes import DEFAULT_CODE
 from ..common.checks import real_number
 from ..common.errors import InputError
+from ..common.notices import notices
 from ..common.user_files import PathLike
 from ..experiments.grid import Channels, Codes, Depths, Names, point_grid
 from ..experiments.point import Experiment
@@ -21,9 +22,8 @@ from .cluster import cluster_crew
 from .stop_rule import StopRule
 from .workers import Crew, local_crew
 
-__all__ = ["DEFAULT_BLOCKS", "DEFAULT_SEEDS", "SweepError", "sweep"]
+__all__ = ["DEFAULT_SEEDS", "SweepError", "sweep"]
 
-DEFAULT_BLOCKS = 10**6
 DEFAULT_SEEDS = 32
 
 
@@ -33,7 +33,8 @@ def sweep(
     decoders: Names | None = None,
     depths: Depths = 1,
     channels: Channels | None = None,
-    blocks: int = DEFAULT_BLOCKS,
+    method: str = "auto",
+    blocks: int | None = None,
     seeds: int = DEFAULT_SEEDS,
     first_seed: int = 0,
     x0: float = DEFAULT_X0,
@@ -57,6 +58,7 @@ def sweep(
 
     The arguments are the options of `chaosfec sweep`; with none, this is the study's grid.
     A channel is an object, or a name whose `parameters`, such as `p` and `p2`, may be lists.
+    With no `blocks`, a run has 10^6 with `step`, and about 2 million events with `jump`.
     `time_limit` is in seconds, and `scheduler` is a Dask address or Client. With `out`, runs are
     saved there as they finish, and those already there are not repeated. `progress` is called
     often with the channel bits done and planned.
@@ -76,9 +78,9 @@ def sweep(
             "threads and devices do not apply on a cluster. Set them when you start its workers."
         )
     points = point_grid(codes, decoders, depths, channels, **parameters)
-    experiments = [Experiment(point, blocks, window) for point in points]
-    for experiment in experiments:
-        experiment.check_simulable()
+    experiments = [Experiment.of(point, blocks, window, method) for point in points]
+    if any(experiment.window != window for experiment in experiments):
+        notices.warning("x0 and jitter do not apply to jump, which starts from the stationary law.")
 
     def open_crew(unfinished: Sequence[Experiment]) -> AbstractContextManager[Crew]:
         if scheduler is None:

@@ -13,6 +13,7 @@ from ..results.collection import Results, listing
 from ..results.series import Series, check_run_count, experiments_named_apart
 from ..results.store import SaveError, Store
 from .driver import drive
+from .forecast import forecast
 from .plan import Plan
 from .stop_rule import StopRule
 from .workers import Crew
@@ -57,6 +58,8 @@ class Campaign:
                 self._save_in_passing()
 
         with open_crew(unfinished) as crew:
+            for line in forecast({e: self._runs_to_go(e) for e in unfinished}, crew, time_limit):
+                notices.warning("%s", line)
             start = time.monotonic()
             try:
                 try:
@@ -105,13 +108,22 @@ class Campaign:
                 self._store.name,
                 f"{missing:,}",
             )
-        if hopeless := [e.point for e in unfinished if self._rule.out_of_reach(e)]:
+        if hopeless := [
+            e.point for e in unfinished if self._rule.seeds_needed(e) > self._rule.max_seeds
+        ]:
             notices.warning(
                 "By theory the target is out of reach within %s seeds at: %s. "
                 "Raise blocks or max_seeds, or use the exact value.",
                 f"{self._rule.max_seeds:,}",
                 listing(hopeless),
             )
+
+    def _runs_to_go(self, experiment: Experiment) -> int:
+        account, rule = self._plan.accounts[experiment], self._rule
+        expected = math.ceil(min(rule.seeds_needed(experiment), rule.max_seeds))
+        return max(
+            account.missing, expected - len(account.series.within(rule.first_seed, expected))
+        )
 
     def _save_in_passing(self) -> None:
         """A file may be out of reach for a while, as when a notebook on Windows has it open."""
@@ -165,5 +177,5 @@ class Campaign:
 
 
 def bits_text(bits: float) -> str:
-    power = min(int(math.log10(max(bits, 1))) // 3, 5)
-    return f"{bits / 1000**power:.4g} {['', 'k', 'M', 'G', 'T', 'P'][power]}bit"
+    power = min(int(math.log10(max(bits, 1))) // 3, 8)
+    return f"{bits / 1000**power:.4g} {['', 'k', 'M', 'G', 'T', 'P', 'E', 'Z', 'Y'][power]}bit"

@@ -110,7 +110,11 @@ class _Cluster:
             self._workers = {
                 address: self._workers.get(address)
                 or Worker(
-                    f"The Dask worker {address}", partial(self._submit, address), count, _GRAIN
+                    f"The Dask worker {address}",
+                    partial(self._submit, address),
+                    count,
+                    _GRAIN,
+                    NativeBackend.nominal_speed,
                 )
                 for address, count in self._ask(self._client.nthreads).items()
             }

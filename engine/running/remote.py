@@ -3,13 +3,14 @@
 import pickle
 import threading
 
+from ..backends.cuda import suits_a_gpu
 from ..backends.kernel_source import Variant
 from ..backends.selection import Hardware, open_backends
 from ..backends.task import Backend, Task
 from ..common.errors import BackendError, ChaosfecError
 from .workers import Outcome, run_batch
 
-_backends: dict[tuple[Hardware, frozenset[Variant]], tuple[Backend, list[str]]] = {}
+_backends: dict[tuple[Hardware, frozenset[tuple[Variant, bool]]], tuple[Backend, list[str]]] = {}
 _lock = threading.Lock()
 
 
@@ -36,7 +37,10 @@ def _backend(
     asked: Hardware, batch: list[Task], gpu_failure: BackendError | None = None
 ) -> tuple[Backend, list[str]]:
     """The best one here, and why it is no better. dask-cuda shows a worker its GPU as number 0."""
-    key = asked, frozenset(Variant.of(task.experiment.point) for task in batch)
+    key = (
+        asked,
+        frozenset((Variant.of(task.experiment), suits_a_gpu(task.experiment)) for task in batch),
+    )
     with _lock:
         if key not in _backends or gpu_failure:
             tries_gpu = asked.backend in ("auto", "cuda") and not gpu_failure

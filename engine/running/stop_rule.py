@@ -85,12 +85,13 @@ class StopRule:
         # At most double, since a forecast from few errors is rough; at least 3%, to bound stages.
         return math.ceil(len(done) * min(max(growth, 1.03), 2))
 
-    def out_of_reach(self, experiment: Experiment) -> bool:
-        """Whether theory expects too few errors from the most seeds allowed."""
+    def seeds_needed(self, experiment: Experiment) -> float:
+        """By theory, whatever `max_seeds` is; `seeds` where theory cannot say."""
         if not self.has_target or (exact := exact_rate(experiment.point, self.rate.name)) is None:
-            return False
-        needed: float = self.min_errors or 0
+            return self.seeds
+        errors: float = self.min_errors or 0
         if self.precision is not None:
             z = NormalDist().inv_cdf((1 - self.confidence) / 2)
-            needed = max(needed, (1 - exact) * (z / self.precision) ** 2)
-        return bool(exact * experiment.trials[RATES.index(self.rate)] * self.max_seeds < needed)
+            errors = max(errors, (1 - exact) * (z / self.precision) ** 2)
+        in_a_run = exact * float(experiment.trials[RATES.index(self.rate)])
+        return max(errors / in_a_run, self.seeds) if in_a_run else math.inf

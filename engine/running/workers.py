@@ -31,6 +31,7 @@ class Worker:
     submit: Callable[[list[Task]], Any]  # gives a future of an Outcome
     threads: int
     grain: int
+    nominal_speed: float
     in_flight: int = 0
     steps_per_second: float = 0.0  # of one of its threads
     has_failed: bool = False
@@ -67,5 +68,13 @@ def local_crew(hardware: Hardware, experiments: Sequence[Experiment]) -> Iterato
             stack.callback(pool.shutdown, wait=False, cancel_futures=True)
             is_gpu = backend.name == "cuda"
             name = backend.device if is_gpu else f"{threads} thread{'s' * (threads > 1)}"
-            workers.append(Worker(name, partial(_submit, pool, backend), threads, backend.grain))
+            workers.append(
+                Worker(
+                    name,
+                    partial(_submit, pool, backend),
+                    threads,
+                    backend.grain,
+                    backend.nominal_speed,
+                )
+            )
         yield Crew(", ".join(each.name for each in workers), lambda: workers, _LOCAL_COST_SECONDS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Integers
 
-# Long enough that starting a trajectory costs little, short enough to give a GPU many threads.
+# Of `step`. Long enough that starting one costs little, short enough to give a GPU many threads.
 TRAJECTORY_BITS = 8192
 # Trajectories come in multiples of this. It fills vectors and thread blocks, and gives even a
 # short run enough independent samples for a variance.
@@ -17,7 +17,7 @@ GROUP = 64
 class Layout:
     """Whole interleaver frames, of `depth` blocks each, shared out as evenly as they go."""
 
-    length: int
+    length: int  # of a block, in bits
     depth: int
     trajectories: int
     base: int  # frames that every trajectory has
@@ -25,9 +25,11 @@ class Layout:
     missing: int  # blocks of the very last frame that lie past the end of the run
 
     @classmethod
-    def of(cls, blocks: int, length: int, depth: int) -> "Layout":
+    def of(
+        cls, blocks: int, length: int, depth: int, trajectory_bits: int = TRAJECTORY_BITS
+    ) -> "Layout":
         frames = -(-blocks // depth)
-        groups = -(-frames * depth * length // (GROUP * TRAJECTORY_BITS))
+        groups = -(-frames * depth * length // (GROUP * trajectory_bits))
         trajectories = min(frames, GROUP * groups)
         base, longer = divmod(frames, trajectories)
         return cls(length, depth, trajectories, base, longer, frames * depth - blocks)
@@ -39,6 +41,9 @@ class Layout:
     @property
     def frame_bits(self) -> int:
         return self.length * self.depth
+
+    def bits_in(self, trajectories: Integers) -> Integers:
+        return np.asarray((self.base + (trajectories < self.longer)) * self.frame_bits, np.int64)
 
     def blocks_in(self, trajectories: Integers) -> Integers:
         frames = self.base + (trajectories < self.longer)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...common.errors import InputError
+from ...common.names import path_endings
 from ...common.user_files import read_small_file
 from ..linear import Code, with_doubts
 from .formats import read_matrices
@@ -19,8 +20,7 @@ def code_in_file(path: Path, *, as_generator: bool = False) -> Code:
         found = (Code.from_generator if is_generator else Code)(matrix.bits, name=path.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    paths = ["/".join(path.parts[-parts:]) for parts in range(2, len(path.parts) + 1)]
-    found.longer_names = (*paths, *[f"generator:{path.name}"] * as_generator)
+    found.longer_names = (*path_endings(path), *[f"generator:{found.name}"] * as_generator)
     return with_doubts(found, *matrix.doubts, *doubts, *_role_doubts(matrix, path, as_generator))
 
 

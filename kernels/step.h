@@ -1,12 +1,10 @@
-// LANES trajectories from start to end: generate, cut into blocks, decode, count.
+// LANES trajectories from start to end, a step for each bit: generate, cut into blocks, decode, count.
 // `Decoder` and `INTERLEAVED` are named by engine/backends/kernel_source.py.
 #pragma once
-#include "decoders.h"
+#include "packet_decoders.h"
 #include "error_stream.h"
 
-constexpr int MAX_DEPTH = 256;
-constexpr int SUMS = 2 * COUNTERS;  // per run: each counter's sum, then its sum of squares
-
+using Job = JobOf<OrbitSource, Code>;
 using Packet = Word[Decoder::PACKET_WORDS][VECTORS];
 
 INLINE int smaller(int a, int b) { return a < b ? a : b; }
@@ -42,16 +40,16 @@ INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_bl
 }
 
 // Every lane loops as far as the run's longest trajectory, so no loop diverges.
-INLINE void simulate(const Setup& setup, u64 seed, const Code& code, const u64* table,
-                     u64 first_trajectory, Counts& counts) {
-    ErrorStream stream(setup, seed, first_trajectory);
-    Decoder decoder(code, table, counts);
-    const int length = code.length, packet_blocks = decoder.packet_blocks();
-    const int round = INTERLEAVED ? int(setup.depth) : packet_blocks;
-    const int fewest = setup.fewest_blocks(), most = setup.most_blocks();
+INLINE void simulate(const Job& job, Counts& counts) {
+    const Layout& layout = job.setup.layout;
+    ErrorStream stream(job.setup, job.seed, job.first_trajectory);
+    Decoder decoder(job.code, job.table, counts);
+    const int length = job.code.length, packet_blocks = decoder.packet_blocks();
+    const int round = INTERLEAVED ? int(layout.depth) : packet_blocks;
+    const int fewest = layout.fewest_blocks(), most = layout.most_blocks();
     int blocks[LANES];
     for (int lane = 0; lane < LANES; ++lane)
-        blocks[lane] = setup.blocks_in(first_trajectory + lane);
+        blocks[lane] = layout.blocks_in(job.first_trajectory + lane);
 
     Packet packets[INTERLEAVED ? MAX_DEPTH / Decoder::FEWEST_PACKET_BLOCKS : 1];
     auto decode = [&](const Packet& packet, int start, int held) {

@@ -1,26 +1,9 @@
-// Syndrome decoding of error patterns into the six counters of engine/experiments/rates.py.
+// Table decoders that take whole words of error bits, in all lanes at once.
 // A packet is what a decoder takes at once: PACKET_WORDS words of whole blocks, first bit lowest.
 #pragma once
-#include "lanes.h"
+#include "syndrome_table.h"
 
-enum Counter {
-    CHANNEL_ERRORS, CODED_BIT_ERRORS, BIT_ERRORS, BLOCK_ERRORS, MESSAGE_ERRORS, UNDETECTED_ERRORS,
-    COUNTERS
-};
-
-using Counts = u32[COUNTERS][LANES];
-
-// Filled in by engine/backends/kernel_inputs.py.
-struct Code {
-    i64 length;
-    i64 radius;        // every pattern this light is corrected
-    i64 lookup_blocks;  // blocks that index a ShortDecoder's table together
-    u64 syndrome_mask;  // 0 if nothing is corrected, so that the table needs only one entry
-    u64 message[4];
-    u32 byte_syndromes[32][256];
-};
-
-// For short codes the table holds the outcome itself, as six 10-bit counters in one word.
+// The table of a short code holds outcomes.
 // It starts with every pattern of one block, followed by every pattern of `lookup_blocks` blocks.
 class ShortDecoder {
 public:
@@ -68,7 +51,7 @@ public:
         finish();
         UNROLL for (int counter = 0; counter < COUNTERS; ++counter)
             for (int lane = 0; lane < LANES; ++lane)
-                counts[counter][lane] += packed[lane] >> (10 * counter) & 1023;
+                counts[counter][lane] += field_of(packed[lane], counter);
         for (int lane = 0; lane < LANES; ++lane) packed[lane] = 0;
         unflushed = 0;
     }
@@ -120,33 +103,10 @@ public:
             weight += popcount(errors[w]);
         }
         counts[CHANNEL_ERRORS][lane] += weight;
-        if (weight > radius) correct(errors, lane);
+        if (weight > radius) decode_by_table<WORDS>(code, corrections, errors, counts, lane);
     }
 
 private:
-    INLINE void correct(const u64* errors, int lane) {
-        u64 syndrome = 0;
-        UNROLL for (int w = 0; w < WORDS; ++w)
-            UNROLL for (int byte = 0; byte < 8; ++byte)
-                syndrome ^= code.byte_syndromes[8 * w + byte][errors[w] >> (8 * byte) & 255];
-
-        const u64* correction = corrections + (syndrome & code.syndrome_mask) * WORDS;
-        u64 changed = 0;
-        int wrong = 0, wrong_in_message = 0;
-        UNROLL for (int w = 0; w < WORDS; ++w) {
-            const u64 residue = errors[w] ^ correction[w];
-            changed |= correction[w];
-            wrong += popcount(residue);
-            wrong_in_message += popcount(residue & code.message[w]);
-        }
-        const bool flagged = (syndrome != 0) & (changed == 0);
-        counts[CODED_BIT_ERRORS][lane] += wrong;
-        counts[BIT_ERRORS][lane] += wrong_in_message;
-        counts[BLOCK_ERRORS][lane] += wrong != 0;
-        counts[MESSAGE_ERRORS][lane] += wrong_in_message != 0;
-        counts[UNDETECTED_ERRORS][lane] += (wrong != 0) & !flagged;
-    }
-
     const Code& code;
     const int radius;
     const u64* const corrections;

@@ -1,0 +1,65 @@
+"""How a model's errors bunch together, in decimal so that every machine gets the same figures."""
+
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from functools import lru_cache
+
+from .model import DIGITS, Model
+
+
+@dataclass(frozen=True)
+class Clustering:
+    rate: float  # per bit
+    highest_rate: float  # in any state
+    dispersion: float  # the variance of a long count, over its mean
+    largest: float  # the same figure for the worst kind of burst alone, however rare it is
+
+
+@lru_cache(2**12)
+def clustering(model: Model, of_events: bool = False) -> Clustering:
+    """Of the errors, or of the events: errors and changes of state."""
+    with localcontext(DIGITS):
+        moves, states = model.exact_moves, range(model.states)
+        steps = [[clean[j] + flipped[j] for j in states] for clean, flipped in moves]
+        counted = [
+            [steps[i][j] if of_events and i != j else moves[i][1][j] for j in states]
+            for i in states
+        ]
+        shares = [Decimal(share) for share in model.stationary.tolist()]
+        rates = [sum(row, Decimal(0)) for row in counted]
+        mean, excess = _excess(steps, rates, shares)
+        if not any(rates):
+            return Clustering(0.0, 0.0, 1.0, 1.0)
+        after = sum(shares[i] * counted[i][j] * excess[j] for i in states for j in states)
+        dispersion = float(1 - mean + 2 * after / mean)
+        return Clustering(float(mean), float(max(rates)), dispersion, float(1 + 2 * max(excess)))
+
+
+def _excess(
+    steps: list[list[Decimal]], rates: list[Decimal], shares: list[Decimal]
+) -> tuple[Decimal, list[Decimal]]:
+    """The mean rate, and for each state how much more than that follows it, in all.
+
+    States are folded into one another one at a time, which subtracts no probabilities.
+    """
+    size = len(rates)
+    steps, gains, times = [list(row) for row in steps], list(rates), [Decimal(1)] * size
+    order = sorted(range(size), key=shares.__getitem__)  # the likeliest state is kept to the last
+    for number, k in enumerate(order[:-1]):
+        left = order[number + 1 :]
+        leaving = sum(steps[k][j] for j in left)
+        gains[k], times[k] = gains[k] / leaving, times[k] / leaving
+        steps[k] = [step / leaving for step in steps[k]]
+        for i in left:
+            gains[i], times[i] = (
+                gains[i] + steps[i][k] * gains[k],
+                times[i] + steps[i][k] * times[k],
+            )
+            for j in left:
+                steps[i][j] += steps[i][k] * steps[k][j]
+    mean, excess = gains[order[-1]] / times[order[-1]], [Decimal(0)] * size
+    for number, k in reversed(list(enumerate(order[:-1]))):
+        onward = sum(steps[k][j] * excess[j] for j in order[number + 1 :])
+        excess[k] = gains[k] - mean * times[k] + onward
+    level = sum(share * each for share, each in zip(shares, excess, strict=True))
+    return mean, [each - level for each in excess]

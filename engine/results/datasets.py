@@ -1,0 +1,203 @@
+"""Runs as the datasets of a results file, and back. docs/results.md specifies them."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..channels import CHANNELS, number_columns
+from ..codes import Code
+from ..codes.linear import message_mask, restore
+from ..experiments.point import Experiment, Point
+from ..experiments.rates import RATES, SUM_NAMES
+from ..stream.methods import JUMP, STEP, modelled, orbiting
+from ..stream.window import Window
+from .series import RUN, Origin, Series
+
+FORMAT_VERSION = 2
+
+Columns = Mapping[str, NDArray[Any]]
+
+_NEW_IN_FORMAT_2 = {"method", "definition", "definitions", "channel_definition"}
+_NEW_IN_FORMAT_2 |= {"symbol_bits", "code_definition"}
+_OF_POINTS = ["code", "decoder", "depth", "channel", "x0", "jitter", "method", "definition"]
+_PARAMETERS_OF_FORMAT_1 = ("p", "p2", "to_bad", "to_good", "p_good", "p_bad")
+
+
+def dataset_names(version: int) -> list[str]:
+    """Without the dimensions."""
+    return [name for columns in tables([]).values() for name in columns if _is_in(version, name)]
+
+
+def dimension_names(version: int) -> set[str]:
+    return {name for group in tables([]) for name in group if _is_in(version, name)}
+
+
+def _is_in(version: int, name: str) -> bool:
+    is_new = name in _NEW_IN_FORMAT_2 or name in set(number_columns()) - set(
+        _PARAMETERS_OF_FORMAT_1
+    )
+    return version > 1 or not is_new
+
+
+def tables(series: Sequence[Series]) -> dict[tuple[str, ...], Columns]:
+    """Every dataset, under its dimensions."""
+    experiments = [part.experiment for part in series]
+    points = [experiment.point for experiment in experiments]
+    codes = {code: index for index, code in enumerate(dict.fromkeys(p.code for p in points))}
+    origins = list(dict.fromkeys(origin for part in series for origin in part.origins))
+    runs = np.concatenate([np.zeros(0, RUN), *(part.runs for part in series)])
+    sizes = [len(part) for part in series]
+    renumbered = [np.take([origins.index(o) for o in s.origins], s.runs["origin"]) for s in series]
+
+    width = max((code.length for code in codes), default=1)
+    height = max([1, *(code.redundancy for code in codes)])
+    matrices = np.zeros((len(codes), height, width), np.uint8)
+    masks = np.zeros((len(codes), width), np.uint8)
+    for code, index in codes.items():
+        matrices[index, : code.redundancy, : code.length] = code.parity_check
+        masks[index, : code.length] = message_mask(code)
+
+    # Channels that are equal keep the name of the first, as codes do.
+    defined = dict.fromkeys(p.channel for p in points if p.channel.definition is not None)
+    definitions = {channel: index for index, channel in enumerate(defined)}
+    parameters = [point.channel.parameters for point in points]
+    return {
+        ("run",): {
+            "point": np.repeat(np.arange(len(series)), sizes),
+            "seed": runs["seed"],
+            "blocks": np.repeat(_integers([e.blocks for e in experiments]), sizes),
+            **dict(zip(SUM_NAMES, runs["sums"].T, strict=True)),
+            "seconds": runs["seconds"],
+            "origin": np.concatenate([_integers([]), *renumbered]),
+        },
+        ("points",): {
+            "code": _integers([codes[point.code] for point in points]),
+            "decoder": _texts([point.decoder for point in points]),
+            "depth": _integers([point.depth for point in points]),
+            "channel": _texts([point.channel.name for point in points]),
+            **{n: np.array([p.get(n, math.nan) for p in parameters]) for n in number_columns()},
+            "x0": np.array([experiment.window.x0 for experiment in experiments]),
+            "jitter": np.array([experiment.window.jitter for experiment in experiments]),
+            "method": _texts([experiment.method for experiment in experiments]),
+            "definition": _integers([definitions.get(point.channel, -1) for point in points]),
+        },
+        ("definitions",): {
+            "channel_definition": _texts([_json(c.definition) for c in definitions])
+        },
+        ("codes",): {
+            "code_name": _texts([code.name for code in codes]),
+            "n": _integers([code.length for code in codes]),
+            "k": _integers([code.dimension for code in codes]),
+            "symbol_bits": _integers([code.symbol_bits for code in codes]),
+            "code_definition": _texts([_json(code.definition) for code in codes]),
+        },
+        ("codes", "check", "bit"): {"parity_check": matrices},
+        ("codes", "bit"): {"is_message": masks},
+        ("origins",): {
+            name: _texts([getattr(origin, name) for origin in origins]) for name in Origin._fields
+        },
+    }
+
+
+def _json(definition: Any) -> str:
+    return json.dumps(definition, ensure_ascii=False, separators=(",", ":"))
+
+
+def _integers(values: list[int]) -> NDArray[np.int64]:
+    return np.array(values, np.int64)
+
+
+def _texts(values: list[str]) -> NDArray[np.bytes_]:
+    """Of fixed length, which alone can carry a checksum; netCDF takes a length of 1 for a char."""
+    import h5py
+
+    encoded = [value.encode() for value in values]
+    return np.array(encoded, h5py.string_dtype("utf-8", max([2, *map(len, encoded)])))
+
+
+def series_in(columns: Columns) -> list[Series]:
+    origins = tuple(
+        Origin(*(text.decode() for text in row))
+        for row in zip(*(columns[name] for name in Origin._fields), strict=True)
+    )
+    if any(
+        columns[name].dtype.kind not in "iu" for name in ("point", "seed", "blocks", *SUM_NAMES)
+    ):
+        raise ValueError("its counts are not integers")
+    runs = np.zeros(len(columns["point"]), RUN)
+    for name in ("seed", "seconds", "origin"):
+        runs[name] = columns[name]
+    for index, name in enumerate(SUM_NAMES):
+        runs["sums"][:, index] = columns[name]
+    points, blocks = columns["point"], columns["blocks"]
+    order = np.lexsort((runs["seed"], blocks, points))
+    if (np.diff(order) != 1).any():
+        runs, points, blocks = runs.take(order), points[order], blocks[order]
+
+    codes = [_code(columns, index) for index in range(len(columns["n"]))]
+    cells = {
+        name: columns[name].tolist() for name in _OF_POINTS + number_columns() if name in columns
+    }
+    definitions = [json.loads(text) for text in columns.get("channel_definition", ())]
+    starts = np.flatnonzero(np.diff(points, prepend=-1) | np.diff(blocks, prepend=-1))
+    series = [
+        Series(
+            _experiment(cells, int(points[start]), int(blocks[start]), codes, definitions),
+            part,
+            origins,
+        )
+        for start, part in zip(starts, np.split(runs, starts)[1:], strict=True)
+    ]
+    if series:
+        _check_runs(runs, starts, series)
+    return series
+
+
+def _code(columns: Columns, index: int) -> Code:
+    if "code_definition" in columns and json.loads(columns["code_definition"][index]) is not None:
+        raise ValueError("a kind of code is unknown; a newer chaosfec may know it")
+    length, dimension = columns["n"][index], columns["k"][index]
+    matrix = columns["parity_check"][index, : length - dimension, :length].astype(np.uint8)
+    parity = np.flatnonzero(columns["is_message"][index, :length] == 0).tolist()
+    if matrix.max(initial=0) > 1 or not np.array_equal(matrix[:, parity], np.eye(len(matrix))):
+        raise ValueError("a parity-check matrix is not systematic")
+    return restore(matrix, parity, columns["code_name"][index].decode())
+
+
+def _experiment(
+    columns: Mapping[str, list[Any]],
+    index: int,
+    blocks: int,
+    codes: list[Code],
+    definitions: list[Any],
+) -> Experiment:
+    """Format 1 has no method and no definitions."""
+    cells = {name: values[index] for name, values in columns.items()}
+    if (name := cells["channel"].decode()) not in CHANNELS:
+        raise ValueError(f"the channel {name!r} is unknown; a newer chaosfec may know it")
+    if min(index, cells["code"]) < 0:
+        raise ValueError("an index is negative")
+    definition = definitions[cells["definition"]] if cells.get("definition", -1) >= 0 else None
+    channel = CHANNELS[name].restore(cells, definition)
+    point = Point(codes[cells["code"]], cells["decoder"].decode(), cells["depth"], channel)
+    method = cells["method"].decode() if "method" in cells else STEP
+    experiment = Experiment(point, blocks, Window(cells["x0"], cells["jitter"]), method)
+    (modelled if method == JUMP else orbiting)(channel)
+    return experiment
+
+
+def _check_runs(runs: NDArray[Any], starts: NDArray[np.intp], series: list[Series]) -> None:
+    """`series` are the runs, cut at `starts`."""
+    largest = np.maximum.reduceat(runs["sums"][:, : len(RATES)], starts)
+    if runs["sums"].min() < 0 or (largest > [part.experiment.trials for part in series]).any():
+        raise ValueError("a count is impossible")
+    steps = np.diff(runs["seed"], prepend=-1)
+    steps[starts] = runs["seed"][starts] >= 0
+    if (steps <= 0).any():
+        raise ValueError("a seed is negative or there twice")
+    if runs["origin"].min() < 0 or runs["origin"].max() >= len(series[0].origins):
+        raise ValueError("a run has no origin")

@@ -1,0 +1,49 @@
+"""What to tell a user before a sweep starts: how long it will take, and what would be quicker."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ..channels import Modelled, Orbiting
+from ..experiments.point import Experiment
+from ..stream.methods import JUMP, STEP
+from .workers import Crew
+
+_WORTH_A_HINT = 10  # seconds
+_WORTH_A_WARNING = 3600
+_SEVERAL = 3
+
+
+def forecast(runs: Mapping[Experiment, int], crew: Crew, time_limit: float) -> Iterator[str]:
+    """`runs` are those that each experiment is expected to need. The speeds are nominal."""
+    speed = sum(worker.threads * worker.nominal_speed for worker in crew.workers())
+    work = sum(count * _cost(experiment) for experiment, count in runs.items())
+    seconds = work / max(speed, 1)
+    if min(seconds, time_limit) > _WORTH_A_WARNING:
+        yield (
+            f"This sweep will take roughly {_duration(min(seconds, time_limit))}. Only finished "
+            "runs are saved; Ctrl-C stops it, and repeating the command resumes it."
+        )
+    stepped = [each for each in runs if each.method == STEP]
+    if min(seconds, time_limit) > _WORTH_A_HINT and stepped and all(map(_has_model, runs)):
+        jumping = sum(count * _cost(replace(each, method=JUMP)) for each, count in runs.items())
+        if (factor := work / jumping) >= _SEVERAL:
+            yield (
+                f"This sweep will take roughly {_duration(seconds)}. --method jump would simulate "
+                f"as many blocks about {float(f'{factor:.2g}'):,.0f} times faster."
+            )
+
+
+def _has_model(experiment: Experiment) -> bool:
+    return isinstance(experiment.point.channel, Modelled)
+
+
+def _cost(experiment: Experiment) -> float:
+    channel, steps = experiment.point.channel, experiment.trajectory_steps
+    weight = channel.step_cost if experiment.method == STEP and isinstance(channel, Orbiting) else 1
+    return weight * steps * experiment.layout.trajectories
+
+
+def _duration(seconds: float) -> str:
+    units = {"years": 365 * 86400, "days": 86400, "hours": 3600, "minutes": 60}
+    unit = next((name for name, size in units.items() if seconds >= 1.5 * size), "seconds")
+    return f"{float(f'{seconds / units.get(unit, 1):.2g}'):,.0f} {unit}"

@@ -1,0 +1,81 @@
+// A hidden Markov model as a chain of events, with the quiet bits between them jumped over.
+// Mirrors engine/stream/events.py, which fills the tables in and explains them.
+#pragma once
+#include "maps.h"
+
+constexpr int MAX_STATES = 16;
+constexpr u64 ERROR_BIT = MAX_STATES;  // of an outcome, above its next state
+constexpr u64 OUTCOME_BITS = 2 * MAX_STATES - 1;
+
+// The quiet bits before an event come from log2 of a uniform u. Libraries round differently, so that
+// is made of + - * /. This is its first half, which can be begun an event early, as dividing is slow.
+struct Draw {
+    Word random;
+    Real exponent, s;
+
+    static INLINE Draw from(Word random) {
+        constexpr u64 ROOT_HALF = 0x3FE6A09E667F3BCD, TWO_TO_52 = 0x4330000000000000;
+        const Real u = real_of(random >> 12 | ONE) - 0.99999999999999988898;  // 1 - 2^-53
+        const Word shifted = bits_of(u) + (ONE - ROOT_HALF);
+        const Real m = real_of((shifted & MANTISSA) + ROOT_HALF);
+        const Real exponent = real_of(shifted >> 52 | TWO_TO_52) - (0x1p52 + 1023);
+        return {random, exponent, in_order((m - 1.0) / (m + 1.0))};
+    }
+};
+
+// Each stage is done for all vectors, to hide the wait for the one before.
+INLINE void finish_gaps(const Draw* draws, const Real* scales, const Word* dithers, Word* gaps) {
+    Real z[VECTORS], sum[VECTORS];
+    EACH_VECTOR(v) z[v] = in_order(draws[v].s * draws[v].s);
+    EACH_VECTOR(v) sum[v] = in_order(z[v] * 0.431717697464 + 0.576715186017);
+    EACH_VECTOR(v) sum[v] = in_order(z[v] * sum[v] + 0.961798838802);
+    EACH_VECTOR(v) sum[v] = in_order(z[v] * sum[v] + 2.885390079803);
+    EACH_VECTOR(v) sum[v] = in_order(draws[v].s * sum[v] + draws[v].exponent);
+    EACH_VECTOR(v) {
+        const Word bits = lesser(bits_of(sum[v] * scales[v]), bits_of(spread(0x1p61)));
+        gaps[v] = whole_part(real_of(bits)) ^ (draws[v].random & dithers[v]);
+    }
+}
+
+// With one state, every event is an error.
+struct Memoryless {
+    static constexpr int DRAWS = 1;
+    double scale;
+    u64 dither;
+
+    INLINE Word first_state(Word) const { return Word{}; }
+    INLINE Real scale_in(Word) const { return spread(scale); }
+    INLINE Word dither_in(Word) const { return spread(dither); }
+    INLINE void pick(const Word*, Word* outcomes) const { EACH_VECTOR(v) outcomes[v] = spread(ERROR_BIT); }
+};
+
+// A row of `choices` holds one entry for each state: a threshold, with an outcome in its low bits.
+// The outcome of the last entry that the random number reaches is chosen.
+struct Chain {
+    static constexpr int DRAWS = 2;
+    u64 scales[MAX_STATES], dithers[MAX_STATES], starts[MAX_STATES];
+    u64 rows;
+    u64 choices[2 * MAX_STATES - 1][MAX_STATES];
+
+    INLINE Word first_state(Word random) const {
+        Word chosen = spread(starts[0]);
+        NO_UNROLL for (int i = 1; i < MAX_STATES; ++i) chosen = choose(chosen, spread(starts[i]), random);
+        return chosen;
+    }
+
+    INLINE Real scale_in(Word state) const { return real_of(look_up(scales, state)); }
+    INLINE Word dither_in(Word state) const { return look_up(dithers, state); }
+
+    // The last outcomes hold the states, and are replaced by the next.
+    INLINE void pick(const Word* random, Word* outcomes) const {
+        Word chosen[VECTORS];
+        EACH_VECTOR(v) chosen[v] = look_up(choices[0], outcomes[v]);
+        NO_UNROLL for (u64 row = 1; row < rows; ++row)
+            EACH_VECTOR(v) chosen[v] = choose(chosen[v], look_up(choices[row], outcomes[v]), random[v]);
+        EACH_VECTOR(v) outcomes[v] = chosen[v];
+    }
+
+    static INLINE Word choose(Word chosen, Word entry, Word random) {
+        return (random | OUTCOME_BITS) >= entry ? entry : chosen;
+    }
+};

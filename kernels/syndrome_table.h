@@ -1,0 +1,66 @@
+// Decoding by table. Mirrors engine/decoding/table.py.
+#pragma once
+#include "run.h"
+
+// Filled in by engine/backends/kernel_inputs.py.
+struct Code {
+    i64 length;
+    i64 radius;         // every pattern this light is corrected
+    i64 lookup_blocks;  // short blocks that index their table together
+    i64 seen_outcomes;  // where the table's part for ShortBlocks starts
+    u64 syndrome_mask;  // 0 if nothing is corrected, so that the table needs only one entry
+    u64 message[4];
+    u32 byte_syndromes[32][256];
+
+    INLINE u32 symbol_bits() const { return 1; }
+};
+
+// For short codes the table holds the outcome itself, as six counters of this width in one word.
+constexpr int FIELD_BITS = 10;
+constexpr u64 FIELD_MASK = (1 << FIELD_BITS) - 1;
+
+INLINE u32 field_of(u64 packed, int counter) {
+    return packed >> (FIELD_BITS * counter) & FIELD_MASK;
+}
+
+// Adds what decoding does to all counters but that of the channel's errors.
+template <int WORDS>
+INLINE void decode_by_table(const Code& code, const u64* corrections, const u64* errors,
+                            Counts& counts, int lane) {
+    u64 syndrome = 0;
+    UNROLL for (int w = 0; w < WORDS; ++w)
+        UNROLL for (int byte = 0; byte < 8; ++byte)
+            syndrome ^= code.byte_syndromes[8 * w + byte][errors[w] >> (8 * byte) & 255];
+
+    const u64* correction = corrections + (syndrome & code.syndrome_mask) * WORDS;
+    u64 changed = 0;
+    int wrong = 0, wrong_in_message = 0;
+    UNROLL for (int w = 0; w < WORDS; ++w) {
+        const u64 residue = errors[w] ^ correction[w];
+        changed |= correction[w];
+        wrong += popcount(residue);
+        wrong_in_message += popcount(residue & code.message[w]);
+    }
+    const bool flagged = (syndrome != 0) & (changed == 0);
+    count_block(counts, lane, wrong, wrong_in_message, flagged);
+}
+
+// Decoders of one block at a time, for frame.h. Only errors[low] to errors[high] can be other than 0.
+struct ByLookup {
+    static INLINE void decode(const Code&, const u64* outcomes, const u64* errors, u32, u32,
+                              Counts& counts, int lane) {
+        const u64 packed = outcomes[*errors];
+        UNROLL for (int counter = CODED_BIT_ERRORS; counter < COUNTERS; ++counter)
+            counts[counter][lane] += field_of(packed, counter);
+    }
+};
+
+template <int WORDS>
+struct ByTable {
+    static INLINE void decode(const Code& code, const u64* corrections, const u64* errors, u32, u32,
+                              Counts& counts, int lane) {
+        int weight = 0;
+        UNROLL for (int w = 0; w < WORDS; ++w) weight += popcount(errors[w]);
+        if (weight > code.radius) decode_by_table<WORDS>(code, corrections, errors, counts, lane);
+    }
+};
