@@ -7,11 +7,21 @@ import numpy as np
 
 from chaosfec.backends.cpu import available_threads, cpu_name
 
-from . import calibration, cluster, gpu_host, jumping, machine_code, overheads, throughput
+from . import (
+    calibration,
+    cluster,
+    gpu_host,
+    jumping,
+    machine_code,
+    overheads,
+    reed_solomon,
+    throughput,
+)
 
 PARTS = {
     "peers": throughput.backends_and_peers,
     "jump": jumping.per_error,
+    "reed-solomon": reed_solomon.report,
     "shapes": throughput.shapes_of_work,
     "codes": throughput.other_codes,
     "start-up": overheads.start_up,

@@ -48,9 +48,8 @@ class Coverage:
     def holds(self) -> bool:
         """At least 94%, and at most 97% for plentiful errors, to within three standard errors."""
         low, high = (3 * math.sqrt(q * (1 - q) / self.repeats) for q in (0.94, 0.97))
-        return bool(
-            (self.ours >= 0.94 - low).all() and (self.ours[self.plentiful] <= 0.97 + high).all()
-        )
+        too_wide = self.ours[self.plentiful] > 0.97 + high
+        return not (self.ours < 0.94 - low).any() and not too_wide.any()
 
 
 # Fritchman's: long and short gaps between runs of errors.
@@ -99,6 +98,18 @@ CASES = (
     Case("Fritchman, depth 32", _FRITCHMAN, 10**6, depth=32),
     Case("three states, storms unseen", _STORMS, 10**6),
     Case("three states, 20 storms", _STORMS, 15 * 10**7, most_repeats=1000),
+    Case("RS(18,16), plenty", Pwl(2e-3, 0.3), 60_000, code="rs:18,16,m=8"),
+    Case("KP4 ideal, few errors", Tent(1e-3), 5000, code="rs:544,514", decoder="ideal"),
+    Case(
+        "KP4 ideal, bursts, depth 4",
+        Pwl(2e-3, 0.1),
+        4000,
+        code="rs:544,514",
+        decoder="ideal",
+        depth=4,
+    ),
+    Case("KP4 ideal, long bursts", Pwl(1e-6, 0.02), 5 * 10**5, code="rs:544,514", decoder="ideal"),
+    Case("BCH(511,502), bursts", Pwl(1e-4, 0.5), 4000, code="bch:511,502"),
 )
 
 
@@ -121,11 +132,11 @@ def coverage(case: Case, repeats: int) -> Coverage:
         pooled.append(series.sums.reshape(count, case.seeds, -1).sum(axis=1, dtype=float))
     sums, experiment = np.concatenate(pooled), series.experiment
     counts = sums[:, : len(RATE_NAMES)]
-    exact = np.array(exact_rates(experiment.point))
+    exact = np.array(exact_rates(experiment.point), float)  # NaN where it is null
     trials = case.seeds * experiment.trials
     found = estimate([experiment], case.seeds, sums, 0.95)
     ours, binomial = (
-        ((low <= exact) & (exact <= high)).mean(axis=0)
+        ((low <= exact) & (exact <= high)).mean(axis=0) + 0 * exact
         for low, high in [(found.low, found.high), clopper_pearson(counts, trials, 0.95)]
     )
     rarer = trials * np.minimum(exact, 1 - exact)
@@ -155,7 +166,7 @@ def report(rounds: int) -> None:
     for case in CASES:
         found = coverage(case, case.most_repeats)
         shares = [
-            f"{100 * s:.1f}{'*' * bool(p)}"
+            f"{100 * s:.1f}{'*' * bool(p)}".replace("nan", "-")
             for s, p in zip(found.ours, found.plentiful, strict=True)
         ]
         binomial = [f"{100 * found.binomial[index]:.1f}" for index in (0, BLER)]

@@ -10,7 +10,7 @@ from statistics import median
 from .throughput import working_backends
 from .timing import print_table, print_targets, target
 
-_CHAOSFEC = [sys.executable, str(Path(__file__).parent.parent / "cli.py")]
+CHAOSFEC = [sys.executable, str(Path(__file__).parent.parent / "cli.py")]
 _TENT = ["--channel", "tent", "--p", "0.1"]
 _RESAVE = """
 import chaosfec, time
@@ -41,7 +41,7 @@ def cost(command: list[str], folder: str | None = None, **environment: str) -> t
 
 def start_up(rounds: int) -> None:
     imports = [sys.executable, "-c", "import numpy, h5py, click"]
-    tiny = [*_CHAOSFEC, "sweep", "--blocks", "1000", "--seeds", "1"]
+    tiny = [*CHAOSFEC, "sweep", "--blocks", "1000", "--seeds", "1"]
     with tempfile.TemporaryDirectory() as cache:
         cold = cost([*tiny, *_TENT], CHAOSFEC_CACHE=cache)[0]
         warm = cost([*tiny, "--channel", "tent", "--p", "0.23"], CHAOSFEC_CACHE=cache)[0]
@@ -67,7 +67,7 @@ def start_up(rounds: int) -> None:
 def memory(rounds: int) -> None:
     rows = []
     for backend in working_backends():
-        command = [*_CHAOSFEC, "sweep", *_TENT, "--seeds", "1", "--backend", backend, "--blocks"]
+        command = [*CHAOSFEC, "sweep", *_TENT, "--seeds", "1", "--backend", backend, "--blocks"]
         small, large = (cost([*command, blocks])[1] for blocks in ("1e7", "1e9"))
         rows.append(target(f"{backend}, 1e9 blocks, MB", large, 250, at_most=True))
         rows.append(target(f"{backend}, 1e9 blocks / 1e7 blocks", large / small, 1.1, at_most=True))
@@ -81,9 +81,9 @@ def large_files(rounds: int) -> None:
     for runs in (10**5, 10**6, 10**7):
         with tempfile.TemporaryDirectory() as folder:
             sweep = cost(
-                [*_CHAOSFEC, "sweep", *_TENT, "--blocks", "64", "--seeds", str(runs)], folder
+                [*CHAOSFEC, "sweep", *_TENT, "--blocks", "64", "--seeds", str(runs)], folder
             )
-            show = cost([*_CHAOSFEC, "show", "results.h5"], folder)
+            show = cost([*CHAOSFEC, "show", "results.h5"], folder)
             cost([sys.executable, "-c", _RESAVE], folder)
             save = float(Path(folder, "seconds").read_text())
             size = Path(folder, "results.h5").stat().st_size / 1e6

@@ -32,7 +32,7 @@ def tight_numpy(p: float) -> Job:
         for _ in range(batches):
             flips = rng.random(dtype=np.float32, out=uniforms) < np.float32(p)
             seen += np.bincount(np.packbits(flips), minlength=256)
-        _check("NumPy", int(seen @ fails), batch * batches, exact)
+        check_count("NumPy", int(seen @ fails), batch * batches, exact)
         return 7 * batch * batches
 
     return job
@@ -57,7 +57,7 @@ def numpy_gaps(p: float) -> Job:
             np.floor_divide(blocks, 7, out=blocks)
             same = blocks[1:] == blocks[:-1]
             failures += int(np.count_nonzero(same[1:] > same[:-1]))
-        _check("NumPy gaps", failures, bits // 7, exact)
+        check_count("NumPy gaps", failures, bits // 7, exact)
         return bits
 
     return job
@@ -75,7 +75,7 @@ def komm_table(spec: str, p: float) -> Job:
 
     def job() -> float:
         decoded = (decoder.decode(channel.transmit(sent)) for _ in range(batches))
-        _check("komm", sum(int(d.any(axis=1).sum()) for d in decoded), batch * batches, exact)
+        check_count("komm", sum(int(d.any(axis=1).sum()) for d in decoded), batch * batches, exact)
         return float(sent.size * batches)
 
     return job
@@ -90,7 +90,7 @@ def itpp(p: float) -> Job:
 
     def job() -> float:
         errors = library.message_errors(ctypes.c_double(p), batches, batch)
-        _check("IT++", errors, batch * batches, exact)
+        check_count("IT++", errors, batch * batches, exact)
         return 7 * batch * batches
 
     return job
@@ -115,7 +115,7 @@ def _message_error_rate(spec: str, p: float) -> float:
     return float(row["message_bler_exact"])
 
 
-def _check(who: str, errors: int, blocks: int, rate: float) -> None:
+def check_count(who: str, errors: int, blocks: int, rate: float) -> None:
     if abs(errors - blocks * rate) > 6 * math.sqrt(blocks * rate) + 3:
         raise AssertionError(
             f"{who} counted {errors} errors where {blocks * rate:.1f} are expected"

@@ -1,4 +1,4 @@
-"""Error rates of short linear codes on noisy and bursty channels, simulated and exact.
+"""Error rates of linear codes on noisy and bursty channels, simulated and exact.
 
 The names in `__all__` are the public API. The modules behind them are not.
 """
@@ -7,8 +7,9 @@ from .backends.doctor import doctor
 from .channels import GilbertElliott, Markov, Pwl, Tent
 from .codes import Code, code
 from .common.errors import ChaosfecError, InputError
-from .exact import theory
-from .experiments.chain import decode, draw_errors, encode, explain
+from .exact import solve, theory
+from .experiments.chain import draw_errors, explain
+from .experiments.coding import decode, encode
 from .plots import plot
 from .results import Results, load, merge
 from .running import SweepError, sweep
@@ -35,6 +36,7 @@ __all__ = [
     "merge",
     "plot",
     "reproduce",
+    "solve",
     "sweep",
     "theory",
 ]

@@ -10,6 +10,7 @@ using i64 = long long;
 
 #define INLINE __device__ __forceinline__
 #define HOT_LOOP __device__ __forceinline__
+#define RARELY __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("unroll 1")
 #define UNROLL_ON_GPU UNROLL
@@ -44,6 +45,7 @@ INLINE Mask at_least(Real x, Real cut) { return i64(bits_of(x)) >= i64(bits_of(c
 
 #define INLINE inline __attribute__((always_inline))
 #define HOT_LOOP __attribute__((noinline))  // so that it has the registers to itself
+#define RARELY __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 8")
 #define NO_UNROLL _Pragma("GCC unroll 1")
 #define UNROLL_ON_CPU UNROLL
@@ -138,6 +140,16 @@ constexpr int LANES = WIDTH * VECTORS;
 // The same value in every lane.
 INLINE Real spread(double value) { return value - Real{}; }
 INLINE Word spread(u64 value) { return value + Word{}; }
+
+// A bit for each lane that is not 0. A branch for each would often be mispredicted.
+INLINE u64 lanes_in_use(const Word* words) {
+    Word any = {};
+    EACH_VECTOR(v) any |= words[v];
+    u64 lanes = 0;
+    if (any_lane(any))
+        for (int lane = 0; lane < LANES; ++lane) lanes |= u64(lane_of(words, lane) != 0) << lane;
+    return lanes;
+}
 
 // Of numbers below 2^63.
 INLINE Word lesser(Word a, Word b) {

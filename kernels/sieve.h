@@ -20,7 +20,7 @@ public:
     }
 
     INLINE void take(const EventStream& events) {
-        Word crowded[VECTORS] = {}, wanted[VECTORS], bit = spread(1ULL << BATCH), any = {};
+        Word crowded[VECTORS] = {}, wanted[VECTORS], bit = spread(1ULL << BATCH);
         const Word span = spread(framing.frame.divisor);
         NO_UNROLL for (int i = BATCH; i < 2 * BATCH; ++i, bit += bit) {
             const Word *now = events.at(i), *before = events.at(i - back);
@@ -32,13 +32,10 @@ public:
         }
         EACH_VECTOR(v) {
             unsent[v] = unsent[v] >> BATCH | events.errors[v];
-            any |= wanted[v] = unsent[v] & (crowded[v] | always[v]);
+            wanted[v] = unsent[v] & (crowded[v] | always[v]);
             unsent[v] ^= wanted[v];
         }
-        if (!any_lane(any)) return;
-        u64 lanes = 0;  // gathered first, since a branch for each would often be mispredicted
-        for (int lane = 0; lane < LANES; ++lane) lanes |= u64(lane_of(wanted, lane) != 0) << lane;
-        for (; lanes; lanes &= lanes - 1) {
+        for (u64 lanes = lanes_in_use(wanted); lanes; lanes &= lanes - 1) {
             const int lane = LANES > 1 ? lowest_one(lanes) : 0;
             for (u64 left = lane_of(wanted, lane); left; left &= left - 1)
                 frames[lane].add(framing, lane, lane_of(events.at(lowest_one(left)), lane));

@@ -9,6 +9,7 @@ struct Code {
     i64 lookup_blocks;  // short blocks that index their table together
     i64 seen_outcomes;  // where the table's part for ShortBlocks starts
     u64 syndrome_mask;  // 0 if nothing is corrected, so that the table needs only one entry
+    u64 is_ideal;       // 1 if a block that is not corrected is always flagged
     u64 message[4];
     u32 byte_syndromes[32][256];
 
@@ -41,7 +42,7 @@ INLINE void decode_by_table(const Code& code, const u64* corrections, const u64*
         wrong += popcount(residue);
         wrong_in_message += popcount(residue & code.message[w]);
     }
-    const bool flagged = (syndrome != 0) & (changed == 0);
+    const bool flagged = ((syndrome | code.is_ideal) != 0) & (changed == 0);
     count_block(counts, lane, wrong, wrong_in_message, flagged);
 }
 

@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import chaosfec
-from chaosfec.backends.kernel_source import Variant, all_variants
+from chaosfec.backends.kernel_source import LONG, Variant, all_variants
 from chaosfec.cli import app
 from chaosfec.experiments.rates import RATES
 from chaosfec.results.collection import series_of
@@ -26,6 +26,8 @@ ONE_OF_EACH_KIND = [
     Variant("pwl", 1, False),
     Variant("gilbert-elliott", 0, True),
     Variant("chain", 0, False),
+    Variant("memoryless", LONG, True),
+    Variant("tent", LONG, True),
     Variant("chain", 2, True),
     Variant("memoryless", 0, True),
 ]
@@ -105,7 +107,9 @@ def enumerated_rates(code, decoder, channel, depth=1):
     chances = pattern_probabilities(channel, patterns, depth)
     weights = patterns.sum(axis=1, dtype=int)
     syndromes = (patterns @ code.parity_check.T % 2) @ (1 << np.arange(code.redundancy))
-    radius = (weights[1:][syndromes[1:] == 0].min() - 1) // 2 if decoder == "bounded" else 0
+    radius = (
+        (weights[1:][syndromes[1:] == 0].min() - 1) // 2 if decoder in ("bounded", "ideal") else 0
+    )
     radius = int(decoder[8:]) if ":" in decoder else radius
     residue, flagged = patterns.copy(), np.zeros(len(patterns), bool)
     for syndrome in np.unique(syndromes):
@@ -117,6 +121,9 @@ def enumerated_rates(code, decoder, channel, depth=1):
             flagged[coset] = True
         else:
             residue[coset] ^= patterns[leader]
+    if decoder == "ideal":
+        flagged = weights > radius
+        residue = patterns * flagged[:, None]
     message, failed = residue[:, code.message_positions], residue.any(axis=1)
     events = [patterns.mean(axis=1), residue.mean(axis=1), message.mean(axis=1), failed]
     events += [message.any(axis=1), failed & ~flagged]

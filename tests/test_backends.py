@@ -193,7 +193,7 @@ def test_arm_gives_the_same_counts(tmp_path, method):
     if not (shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")):
         pytest.skip("needs g++-aarch64-linux-gnu and qemu-user")
     one = task(channel=GilbertElliott.example(), blocks=2000, method=method)
-    inputs = decoder_inputs(one.experiment.point.table)
+    inputs = decoder_inputs(one.experiment.point)
     arrays = dict(zip(("runs", "setups"), runs_and_setups([one]), strict=True))
     arrays |= {"code": inputs.code, "table": inputs.table, "scratch": np.zeros(4096, int)}
     source = Variant.of(one.experiment).source("native.cpp") + "#include <cstdio>\n"

@@ -17,7 +17,18 @@ from chaosfec.cli import parsing
 from chaosfec.exact import rates
 from chaosfec.experiments.rates import RATES
 
-COMMANDS = ["sweep", "theory", "show", "plot", "merge", "reproduce", "explain", "code", "doctor"]
+COMMANDS = [
+    "sweep",
+    "theory",
+    "solve",
+    "show",
+    "plot",
+    "merge",
+    "reproduce",
+    "explain",
+    "code",
+    "doctor",
+]
 
 
 def test_the_default_sweep_is_the_studys_grid_and_agrees_with_theory():
@@ -108,6 +119,14 @@ def test_lists_ranges_and_times():
         ("sweep --p 0,5%", "decimal comma"),
         ("sweep --p2 1/0", "divides by zero"),
         ("sweep --stop-on ber", "there is none"),
+        ("sweep --code rs:255,223 --decoder matched", "Use bounded, ideal or detect"),
+        ("sweep --code crc32:100,0x04C11DB7 --decoder bounded", "Use detect"),
+        ("sweep --code rs:65535,65500 --depth 5", "Use --depth 4 or less"),
+        ("solve p --p 0.1 --target 1e-9", "Leave --p out"),
+        ("solve p --to-bad 0.1 --to-good 0.1 --target 1e-9", "has no p"),
+        ("solve p --target 0", "0 < target < 1"),
+        ("solve q --target 0.1", "Choose from p, depth"),
+        ("solve p --code rs:255,223 --rate ber --target 1e-9", "--decoder ideal"),
         ("sweep --decoder bounded:2", "Use bounded:1"),
         ("theory --x p", "Add --plot"),
         ("sweep --blocks 1e30", "from 1 to"),
@@ -167,6 +186,13 @@ WIDE = (
         "code secded:256,247",
         "code bch:255,231",
         "code uncoded:1",
+        "code rs:544,514",
+        "code bch:32400,32208",
+        "code crc32:12000,0x04C11DB7",
+        "explain --code rs:544,514 --depth 2",
+        "explain --code bch:1023,923 --decoder ideal --method step",
+        "explain --code crc32:300,0x04C11DB7",
+        "solve depth --code rs:15,11 --p 1e-4 --target 1e-4",
         "code golay:23,12 --decoder matched --to-bad 0.01 --to-good 0.1",
         "explain --code secded:72,64 --to-bad 0.1 --to-good 0.1 --source pwl",
         "doctor",

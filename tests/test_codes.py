@@ -115,7 +115,8 @@ def test_a_likely_slip_keeps_its_meaning_and_gets_a_notice(spec, k, meant, dista
 
 
 @pytest.mark.parametrize(
-    "spec", ["haming:15,11", "golai:9,9", "secdec", "hamming:8,4", "ebch:31,26"]
+    "spec",
+    ["haming:15,11", "golai:9,9", "secdec", "hamming:8,4", "ebch:31,26", "bch:1000,999", "bch:3,3"],
 )
 def test_every_code_that_a_message_suggests_exists(spec):
     with pytest.raises(chaosfec.InputError) as caught:
@@ -203,7 +204,23 @@ def test_redundant_rows_and_names_do_not_change_a_code():
         ("hamming:8,4", "secded:8,4"),
         ("secded:136,128", "secded:137,128.*hamming:136,128"),
         ("bch:63,50", "bch:63,51"),
-        ("bch:63,36", "n - k = 27.*bch:63,39"),
+        ("ebch:64,36", "n - k = 28.*ebch:"),
+        ("rs:300,200,m=8", "needs m=9 or more"),
+        ("rs:255,223,poly=0x11b", "not primitive"),
+        ("rs:255,223,poly=0x13", "needs m=8 or more"),
+        ("rs:255,223,m=9,poly=0x11d", "does not have the degree"),
+        ("rs:255,223,step=5", "only 51 different powers"),
+        ("rs:255,223,first=255", "from 0 to 254"),
+        ("rs:255,255", "K < N"),
+        ("rs:1000,700", "N - K <= 256"),
+        ("rs:7,3,m=17", "from 3 to 16"),
+        ("rs:7,3,frist=1", "Did you mean first"),
+        ("rs:7,3,m=3,m=4", "Give m once"),
+        ("rs:65536,65530", "to 65,535"),
+        ("bch:1023,924", "bch:1023,923"),
+        ("bch:65535,60000", "t <= 128"),
+        ("crc32:65504,0x04C11DB7", "past the limits"),
+        ("crc65:8,0x1b", "at most 64"),
         ("golay:22,12", "golay:23,12"),
         ("hamming:511,502", "n <= 256"),
         ("repetition:26", "n - k = 25"),
@@ -231,7 +248,7 @@ def test_bad_codes_are_explained(spec, message):
 
 
 @pytest.mark.parametrize(
-    ("spec", "decoder"), [("bch:255,231", "bounded"), ("bch:63,39", "matched")]
+    ("spec", "decoder"), [("bch:255,231", "complete"), ("bch:63,39", "matched")]
 )
 def test_a_table_past_the_limit_is_refused_before_it_is_built(spec, decoder, monkeypatch):
     monkeypatch.delattr("chaosfec.decoding.decoders._build")

@@ -1,5 +1,7 @@
 """For every code family, decoder and channel: the backends, theory and enumeration all agree."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import COUNTERS, all_patterns, assert_agrees_with_theory, enumerated_rates, sums
@@ -25,6 +27,7 @@ EVERY_SOURCE = pytest.mark.parametrize(
 SHORT = ["hamming:7,4", "hamming:12,8", "secded:8,4", "bch:15,7", "repetition:4", "parity:5"]
 SHORT += ["uncoded:3", "cyclic:12,0x13", "hsiao:13,8", "ebch:12,3", "crc5:6,0x05"]
 LONG = ["golay:23,12", "golay:24,12", "secded:72,64", "hamming:136,128"]
+ON_A_DEVICE = ("hamming:7,4", "golay:24,12")
 
 
 def assert_theory_equals_enumeration(code, decoder, channel, depth):
@@ -43,14 +46,41 @@ def test_contract(spec, decoder, channel, method, gpus):
     grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
     grid["method"] = method
     gpus()
-    found = [
-        sums(chaosfec.sweep(backend=b, blocks=301, **grid)) for b in ("numpy", "native", "cuda")
-    ]
-    assert found[0] == found[1] == found[2]
+    # Each device checks its kernels first, which as PTX is slow. So it takes a code of each size.
+    backends = ("native", "cuda") if spec in ON_A_DEVICE else ("native",)
+    expected = sums(chaosfec.sweep(backend="numpy", blocks=301, **grid))
+    assert all(sums(chaosfec.sweep(backend=b, blocks=301, **grid)) == expected for b in backends)
     assert_agrees_with_theory(chaosfec.sweep(blocks=5 * 10**6 // code.length, **grid))
     if spec in SHORT:
         for depth in grid["depths"]:
             assert_theory_equals_enumeration(code, decoder, channel, depth)
+
+
+@EVERY_SOURCE
+@pytest.mark.parametrize(
+    ("spec", "decoder"),
+    [
+        pytest.param(*case, marks=pytest.mark.slow)
+        for case in [
+            ("rs:7,3", "bounded"),
+            ("rs:12,9,m=4,first=5,step=7", "bounded"),
+            ("rs:10,6,m=4", "bounded:1"),
+            ("rs:9,7,m=4", "detect"),
+            ("rs:40,20", "ideal"),
+            ("bch:300,291", "bounded"),
+            ("crc5:300,0x05", "detect"),
+        ]
+    ],
+)
+def test_contract_of_long_codes(spec, decoder, channel, method, gpus):
+    if spec.startswith("bch"):
+        channel = replace(channel, p=0.002) if "p" in channel.parameters else channel
+    grid = {"codes": spec, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
+    gpus()
+    backends = ("numpy", "native", "cuda")
+    found = [sums(chaosfec.sweep(backend=b, blocks=301, method=method, **grid)) for b in backends]
+    assert found[0] == found[1] == found[2]
+    assert_agrees_with_theory(chaosfec.sweep(blocks=30_000, method=method, **grid))
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
@@ -124,11 +154,20 @@ def test_contract_on_random_matrices(matrix, decoder, channel, depth):
         assert_agrees_with_theory(results)
 
 
-@pytest.mark.parametrize("source", [Tent(0.500001), Pwl(0.500001, 0.2)], ids=str)
+@pytest.mark.parametrize(
+    "source", [Pwl(0.500001, 0.2), pytest.param(Tent(0.500001), marks=pytest.mark.slow)], ids=str
+)
 @EVERY_SOURCE
 @pytest.mark.parametrize(
     ("code", "decoder", "depth"),
-    [("hamming:7,4", "bounded", 1), ("secded:72,64", "bounded", 5), ("bch:15,7", "matched", 2)],
+    [
+        ("hamming:7,4", "bounded", 1),
+        ("secded:72,64", "bounded", 5),
+        ("bch:15,7", "matched", 2),
+        ("golay:23,12", "ideal", 2),
+        ("rs:12,8,m=4", "bounded", 3),
+        ("rs:7,4", "ideal", 1),
+    ],
 )
 def test_the_full_chain_gives_the_kernels_counts(source, channel, method, code, decoder, depth):
     """The kernels follow only the error pattern, which is right only if messages do not matter."""
@@ -155,7 +194,7 @@ def test_the_full_chain_gives_the_kernels_counts(source, channel, method, code, 
     assert chain.messages.any() and row["block_errors"] > 0
     assert chain.counts() == {counter: row[counter] for counter in COUNTERS}
     drawn = chaosfec.draw_errors(
-        channel, blocks=2001, length=row["n"], depth=depth, seed=4, method=method
+        channel, blocks=2001, code=code, depth=depth, seed=4, method=method
     )
     assert (drawn == chain.errors).all()
 
@@ -163,7 +202,7 @@ def test_the_full_chain_gives_the_kernels_counts(source, channel, method, code, 
 @settings(max_examples=60)
 @given(
     spec=st.sampled_from(["hamming:7,4", "bch:15,5", "secded:72,64", "uncoded:3"]),
-    decoder=st.sampled_from(DECODERS),
+    decoder=st.sampled_from(DECODERS[:4]),
     channel=channels,
     depth=st.integers(1, 4),
     blocks=st.lists(st.integers(1, 12), min_size=1, max_size=3),

@@ -32,6 +32,7 @@ NVRTC_OPTIONS = ("--fmad=false", "--std=c++17")
 # on a small laptop GPU, a launch this long takes a fifth of that. It still fills 128 SMs.
 LAUNCH_STEPS = 2**31
 _LARGEST_CLUSTER = 2**17  # of events, five times which take one thread an estimated 0.3 s
+_LONGEST_TRAJECTORY = 2**24  # in steps, for the same reason
 THREADS = 2  # each with a stream: one reads results and queues more while the other's kernels run
 _QUEUED_BYTES = 2**25  # of a thread's launches, before it waits for the oldest
 
@@ -46,7 +47,8 @@ def device_count() -> int:
 
 def suits_a_gpu(experiment: Experiment) -> bool:
     channel = experiment.point.channel
-    return experiment.method != JUMP or pace(modelled(channel)).cluster <= _LARGEST_CLUSTER
+    cluster = pace(modelled(channel)).cluster if experiment.method == JUMP else 0
+    return cluster <= _LARGEST_CLUSTER and experiment.trajectory_steps <= _LONGEST_TRAJECTORY
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,7 @@ class CudaBackend:
 
     def prepare(self, experiment: Experiment) -> None:
         if not suits_a_gpu(experiment):
-            channel = experiment.point.channel
-            raise BackendError(f"one burst of {channel} could keep a GPU thread busy for seconds")
+            raise BackendError(f"{experiment.point} could keep a GPU thread busy for seconds")
         if (variant := Variant.of(experiment)) not in self._kernels:
             self._on_device(lambda cupy: self._kernel(cupy, variant))
 
@@ -115,7 +116,7 @@ class CudaBackend:
         """Queues every launch before it waits for any, as far as `_QUEUED_BYTES` allows."""
 
         def shared(task: Task) -> tuple[Variant, DecoderInputs]:
-            return Variant.of(task.experiment), decoder_inputs(task.experiment.point.table)
+            return Variant.of(task.experiment), decoder_inputs(task.experiment.point)
 
         launches: list[Launch] = []
         queued: deque[_Queued] = deque()

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..channels.model import MAX_STATES
+from ..codes.long_codes import AlgebraicCode
 from ..common.arrays import Words, word_count
-from ..decoding import SyndromeTable
-from ..experiments.point import Experiment
+from ..decoding import BlockDecoder, IdealTable, LongDecoder, SyndromeTable
+from ..experiments.point import Experiment, Point
 from ..stream.events import KEY_FLIP, event_table
 from ..stream.methods import JUMP, modelled, orbiting
 from .kernel_source import LOOKUP_BITS
@@ -26,7 +27,7 @@ class DecoderInputs:
     table: Words
 
 
-_decoder_inputs: WeakKeyDictionary[SyndromeTable, DecoderInputs] = WeakKeyDictionary()
+_decoder_inputs: WeakKeyDictionary[BlockDecoder, DecoderInputs] = WeakKeyDictionary()
 
 
 def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
@@ -41,7 +42,11 @@ def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
 def scratch_words(experiment: Experiment) -> int:
     """For each lane: room for a frame, if its errors arrive as positions."""
     point = experiment.point
-    return point.depth * word_count(point.code.bits) if experiment.method == JUMP else 0
+    return (
+        point.depth * word_count(point.code.bits)
+        if experiment.method == JUMP or point.long_decoder
+        else 0
+    )
 
 
 def _setup(task: Task, scratch: int) -> Words:
@@ -69,10 +74,26 @@ def _event_source(experiment: Experiment) -> list[NDArray[Any]]:
     return [key, by_state[:2], table.starts, np.array([rows]), by_state[2:]]
 
 
-def decoder_inputs(table: SyndromeTable) -> DecoderInputs:
-    if (inputs := _decoder_inputs.get(table)) is None:
-        inputs = _decoder_inputs.setdefault(table, _lay_out(table))
+def decoder_inputs(point: Point) -> DecoderInputs:
+    decoder = point.long_decoder or point.table
+    if (inputs := _decoder_inputs.get(decoder)) is None:
+        inputs = _lay_out_long(decoder) if isinstance(decoder, LongDecoder) else _lay_out(decoder)
+        inputs = _decoder_inputs.setdefault(decoder, inputs)
     return inputs
+
+
+def _lay_out_long(decoder: LongDecoder) -> DecoderInputs:
+    code = decoder.code
+    if isinstance(code, AlgebraicCode):
+        algebra = [code.roots, code.first, code.step, code.field.order, code.field.degree]
+        table = np.concatenate([code.field.log, code.field.exp, [0]]).astype(np.uint32)
+    else:
+        algebra, table = [0] * 5, decoder.remainders.view(np.uint32)
+    sizes = np.array(
+        [code.dimension, code.symbol_bits, decoder.surely_flagged, *algebra], np.uint32
+    )
+    head = np.array([code.length, decoder.radius], np.uint64)
+    return DecoderInputs(np.concatenate([head, sizes.view(np.uint64)]), table.view(np.uint64))
 
 
 def _lay_out(table: SyndromeTable) -> DecoderInputs:
@@ -80,7 +101,16 @@ def _lay_out(table: SyndromeTable) -> DecoderInputs:
     lookup_blocks = LOOKUP_BITS // length
     entries = _outcome_table(table, lookup_blocks) if lookup_blocks else table.corrections
     last_part = len(entries) - 2**length if lookup_blocks else 0
-    head = np.array([length, table.radius, lookup_blocks, last_part, len(table.corrections) - 1])
+    head = np.array(
+        [
+            length,
+            table.radius,
+            lookup_blocks,
+            last_part,
+            len(table.corrections) - 1,
+            isinstance(table, IdealTable),
+        ]
+    )
     message = np.pad(table.message_mask, (0, 4 - len(table.message_mask)))
     syndromes = np.zeros((32, 256), np.uint32)
     syndromes[: len(table.byte_syndromes)] = table.byte_syndromes

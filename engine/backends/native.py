@@ -53,7 +53,7 @@ class NativeBackend:
 
 
 def _call(library: ctypes.CDLL, task: Task) -> Integers:
-    (runs, setups), inputs = runs_and_setups([task]), decoder_inputs(task.experiment.point.table)
+    (runs, setups), inputs = runs_and_setups([task]), decoder_inputs(task.experiment.point)
     sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
     scratch = np.zeros(_MOST_LANES * scratch_words(task.experiment), np.uint64)
     arrays = (runs, setups, inputs.code, inputs.table, scratch, sums)

@@ -17,6 +17,7 @@ from .task import Task
 
 _LANES = 12288  # enough to hide the cost of a NumPy call, and few enough to stay in the cache
 _JUMPING_LANES = 2048
+_STEPS_AT_ONCE = 2**21
 _FRAME_BYTES = 2**24
 
 
@@ -41,6 +42,8 @@ def _count_task(task: Task) -> Integers:
     count_lanes, width = _step, min(_LANES, _FRAME_BYTES // task.experiment.layout.frame_bits)
     if task.experiment.method == JUMP:
         count_lanes, width = _jump, _JUMPING_LANES
+    elif task.experiment.point.long_decoder:
+        count_lanes, width = _step_by_position, _LANES
     for lanes in np.array_split(np.arange(total), max(1, round(total / width))):
         runs, offsets = np.divmod(lanes, len(task.trajectories))
         counts = count_lanes(task.experiment, task.seeds[runs], task.trajectories.start + offsets)
@@ -51,10 +54,22 @@ def _count_task(task: Task) -> Integers:
 def _jump(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
     """counts[counter, trajectory]"""
     point, layout = experiment.point, experiment.layout
-    tally = Tally(point.table, point.depth, layout.blocks_in(trajectories))
+    tally = Tally(point.block_decoder, point.depth, layout.blocks_in(trajectories))
     ends = layout.bits_in(trajectories)
     for events in event_batches(modelled(point.channel), seeds, trajectories, ends):
         tally.add_in_step(*events)
+    return tally.counts()
+
+
+def _step_by_position(experiment: Experiment, seeds: Integers, trajectories: Integers) -> Integers:
+    point, layout = experiment.point, experiment.layout
+    tally = Tally(point.block_decoder, point.depth, layout.blocks_in(trajectories))
+    orbits = Orbits(orbiting(point.channel), experiment.window, seeds, trajectories)
+    longest, at_once = layout.most_frames * layout.frame_bits, max(_STEPS_AT_ONCE // len(seeds), 1)
+    for start in range(0, longest, at_once):
+        steps = min(at_once, longest - start)
+        lanes, offsets = np.nonzero(orbits.errors(steps).T)
+        tally.add(lanes, start + offsets, np.full(len(seeds), start + steps))
     return tally.counts()
 
 

@@ -17,7 +17,14 @@ from .kernel_source import CHAIN, JUMPS, MEMORYLESS, Variant
 from .numpy_backend import NumpyBackend
 from .task import Task
 
-_CODE_BY_WORDS = ("hamming:7,4", "secded:39,32", "secded:72,64", "secded:137,128", "secded:256,247")
+_CODE_BY_WORDS: tuple[str, ...] = (
+    "hamming:7,4",
+    "secded:39,32",
+    "secded:72,64",
+    "secded:137,128",
+    "secded:256,247",
+)
+_CODE_BY_WORDS += ("rs:27,23,m=5,first=3,step=2",)  # LONG: it often fails, and often miscorrects
 
 
 @cache

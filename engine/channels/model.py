@@ -77,6 +77,10 @@ class Model:
                 )
         return moves
 
+    def after(self, bits: int) -> Floats:
+        """The transitions over that many bits."""
+        return self.sampled_every(bits).transition if bits else np.eye(self.states)
+
     def sampled_every(self, depth: int) -> "Model":
         """The channel as one codeword of an interleaver sees it."""
         if depth == 1:
@@ -85,10 +89,13 @@ class Model:
             half = self.sampled_every(depth // 2).transition
             power = multiply(half, multiply(half, self.transition) if depth % 2 else half)
             return replace(self, transition=power / power.sum(axis=1, keepdims=True))
-        power = self.transition
-        for _ in range(depth - 1):
-            power = multiply(power, self.transition)
-        return replace(self, transition=power)
+        for known in range(len(self._powers), depth):
+            self._powers[known + 1] = multiply(self._powers[known], self.transition)
+        return replace(self, transition=self._powers[depth])
+
+    @cached_property
+    def _powers(self) -> dict[int, Floats]:
+        return {1: self.transition}
 
 
 def closed_classes(transition: Floats) -> list[list[int]]:

@@ -39,7 +39,7 @@ class _Program(click.Group):
 @click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, message="chaosfec %(version)s", help="Print the version.")
 def app() -> None:
-    """Error rates of short linear codes on noisy and bursty channels, simulated and exact.
+    """Error rates of linear codes on noisy and bursty channels, simulated and exact.
 
     \b
     Example:
@@ -50,6 +50,7 @@ def app() -> None:
 for _function in (
     simulate.sweep,
     simulate.theory,
+    simulate.solve,
     files.show,
     files.plot,
     files.merge,

@@ -3,11 +3,13 @@
 from typing import Annotated
 
 from ..channels import CHANNELS, Channel, Pwl
+from ..codes import DEFAULT_CODE, Code
 from ..common.checks import known_name, whole_number
 from ..common.errors import InputError
 from ..experiments import chain
-from ..experiments.grid import channel_grid, point_grid
+from ..experiments.grid import code_list, point_grid
 from ..experiments.point import Point
+from ..experiments.waterfall import waterfall
 from ..reports.chain_text import chain_lines
 from ..reports.code_text import code_lines, code_row
 from . import options as o
@@ -17,7 +19,6 @@ from .terminal import print_lines, print_rows
 
 _MAX_BLOCKS = 10_000
 _SOURCE_P2 = 0.2
-_CHANNEL_DEFAULTS = {"p": [0.1], "p2": [0.2]}
 
 
 def explain(
@@ -32,7 +33,8 @@ def explain(
     """Follow a few blocks through every stage, bit by bit.
 
     The errors are those that `sweep` counts for the same point, --blocks and seed. Each option
-    takes one value; the channel is tent at p = 0.1 unless they say otherwise.
+    takes one value; the channel is tent at p = 0.1, or where half of a long code's blocks fail,
+    unless they say otherwise.
 
     \b
     Example:
@@ -75,8 +77,10 @@ def one_point(coding: o.Keywords, noise: o.Keywords) -> Point:
     """With no channel named, it is the first that takes the most of the parameters given."""
     parameters = {name: values for name, values in noise.items() if name != "channels"}
     implied = max(CHANNELS, key=lambda name: len(parameters.keys() & CHANNELS[name].described()))
-    channels = channel_grid(noise.get("channels", implied), parameters, _CHANNEL_DEFAULTS)
-    point, *others = point_grid(**coding, channels=channels)
+    codes = code_list(coding.get("codes", DEFAULT_CODE))
+    p = 0.1 if isinstance(codes[0], Code) else waterfall(codes[0])[-1]
+    grid: o.Keywords = coding | {"codes": codes, "channels": implied} | noise
+    point, *others = point_grid(**grid, defaults={"p": [p], "p2": [0.2]})
     if others:
         raise InputError(
             f"This command shows one point, but got {1 + len(others)}. Give each option one value."

@@ -46,14 +46,15 @@ _CODING = {
     ),
     "decoders": Option(
         "NAME",
-        "bounded, bounded:T, complete, detect or matched. Default: bounded; for a CRC, detect.",
+        "bounded, bounded:T, complete, detect, matched or ideal. "
+        "Default: bounded; for a CRC, detect.",
         parsing.names,
         repeatable=True,
         name="--decoder",
     ),
     "depths": Option(
         "LIST",
-        "Interleaver depth; up to 256 in a simulation. Default: 1.",
+        "Interleaver depth, in symbols; up to 256 in a simulation. Default: 1.",
         parsing.counts,
         repeatable=True,
         name="--depth",

@@ -1,4 +1,4 @@
-"""The commands that work out rates: sweep, theory, reproduce and doctor."""
+"""The commands that work out rates: sweep, theory, solve, reproduce and doctor."""
 
 import os
 import textwrap
@@ -10,7 +10,7 @@ from .. import exact, running, study
 from ..backends.doctor import doctor as examine_backends
 from ..common.errors import InputError
 from ..experiments.grid import point_grid
-from ..experiments.rates import RATES, Rate, rates_named
+from ..experiments.rates import RATES, Rate, rate_named, rates_named
 from ..plots.subject import Subject
 from ..reports.tables import WIDTH, Table
 from ..results.intervals import DEFAULT_CONFIDENCE
@@ -133,6 +133,29 @@ def theory(
     print_rows(rows, format, lambda: Table.of_exact_rates(rows, shown).lines())
     if plot:
         write_plot(Subject(rows, rates or rates_named("bler"), points), "curves", x, plot)
+
+
+def solve(
+    unknown: Annotated[str, Option("p|depth", "What to solve for.", positional=True)],
+    coding: o.Coding,
+    noise: o.Noise,
+    target: Annotated[float, Option("R", "The most that the rate may be.", real)],
+    rate: Annotated[str, Option("NAME", "Any of the six rates. Default: bler.")] = "bler",
+    format: o.Format = "table",
+) -> None:
+    """Find the highest p, or the least depth, that meets a target.
+
+    It uses the exact rates, at each point of the grid that the other options make.
+
+    \b
+    Example:
+      chaosfec solve p --code rs:544,514 --p2 0.5 --depth 1,4 --target 1e-12
+    """
+    rows = exact.solve(unknown, target=target, rate=rate, **coding, **noise)
+    name = unknown.strip().lower()
+    print_rows(
+        rows, format, lambda: Table.of_solutions(rows, name, rate_named(rate), target).lines()
+    )
 
 
 def reproduce(

@@ -1,35 +1,30 @@
 """Generator polynomials of the narrow-sense primitive BCH codes."""
 
-from functools import cache
+from functools import cache, reduce
 
-from .gf2 import polynomial_product, powers_of_x
-from .linear import MAX_REDUNDANCY
+from .fields import field
+from .gf2 import polynomial_product
 
-# The usual primitive polynomial of each GF(2^m).
-PRIMITIVE = {2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D, 9: 0x211}
+MAX_CORRECTED = 128
 
 
 @cache
-def generators(m: int) -> dict[int, int]:
-    """The generator of each code of length 2^m - 1 within our limit, by its degree."""
-    order = 2**m - 1
-    alpha = powers_of_x(PRIMITIVE[m], order)
-    found, roots, generator = {}, set(), 1
-    for exponent in range(1, order):
-        if exponent not in roots:
-            conjugates = {exponent * 2**i % order for i in range(m)}
-            roots |= conjugates
-            if len(roots) > MAX_REDUNDANCY:
-                break
-            minimal = _minimal_polynomial(alpha, exponent, len(conjugates))
-            generator = found[len(roots)] = polynomial_product(generator, minimal)
+def strengths(m: int) -> dict[int, int]:
+    """For each number of parity bits that a code over GF(2^m) can have, the errors it corrects."""
+    order, found, roots = 2**m - 1, {}, set[int]()
+    for t in range(1, min(MAX_CORRECTED, order // 2) + 1):
+        roots |= _conjugates(2 * t - 1, m)
+        found[len(roots)] = t
     return found
 
 
-def _minimal_polynomial(alpha: list[int], exponent: int, degree: int) -> int:
-    """The polynomial of this degree that has alpha^exponent as a root."""
-    values = [0]  # entry i is the value of polynomial i
-    for power in range(degree + 1):
-        term = alpha[exponent * power % len(alpha)]
-        values += [value ^ term for value in values]
-    return values.index(0, 2**degree)
+def generator(polynomial: int, t: int) -> int:
+    """The least polynomial with the roots a to a^2t, where a is a root of `polynomial`."""
+    over = field(polynomial)
+    classes = {_conjugates(exponent, over.degree) for exponent in range(1, 2 * t, 2)}
+    minimal = (int("".join(map(str, over.with_roots(list(each)))), 2) for each in classes)
+    return reduce(polynomial_product, minimal)
+
+
+def _conjugates(exponent: int, m: int) -> frozenset[int]:
+    return frozenset((exponent << i) % (2**m - 1) for i in range(m))

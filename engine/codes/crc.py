@@ -4,8 +4,10 @@ import re
 
 from ..common.errors import InputError
 from . import families
+from .block_code import BlockCode, with_doubts
 from .gf2 import polynomial_text, powers_of_x
-from .linear import MAX_LENGTH, MAX_REDUNDANCY, Code, built_in, check_size, with_doubts
+from .linear import built_in, fits_a_matrix
+from .long_codes import MAX_CHECK_BITS, LongCyclic
 
 # Whole polynomials of CRCs in wide use. They only decide which notices are given.
 _WELL_KNOWN = (
@@ -28,7 +30,7 @@ def read_polynomial(text: str) -> int | None:
     return sum(1 << power for power in powers) if len(powers) == len(terms) else None
 
 
-def cyclic(length: int, text: str, generator: int) -> Code:
+def cyclic(length: int, text: str, generator: int) -> BlockCode:
     degree = generator.bit_length() - 1
     if degree < 1 or generator % 2 == 0 or degree >= length:
         raise InputError(
@@ -46,11 +48,12 @@ def cyclic(length: int, text: str, generator: int) -> Code:
     return code
 
 
-def crc(width: int, dimension: int, text: str, value: int) -> Code:
+def crc(width: int, dimension: int, text: str, value: int) -> BlockCode:
     """`text` is how `value` was written, with its `koopman:` if it had one."""
     if width < 1 or dimension < 1:
         raise InputError("A CRC needs a width and data bits of 1 or more, as in crc16:48,0x1021.")
-    check_size(dimension + width, dimension)
+    if width > MAX_CHECK_BITS:
+        raise InputError(f"A CRC's width is at most {MAX_CHECK_BITS}, not {width}.")
     is_koopman, is_whole = text.startswith("koopman"), not _LITERAL.match(text)
     generator = 2 * value + 1 if is_koopman else value if is_whole else value | 1 << width
     if generator.bit_length() != width + 1 or value.bit_length() > width + 1:
@@ -75,8 +78,9 @@ def crc(width: int, dimension: int, text: str, value: int) -> Code:
     return with_doubts(code, doubt) if other and generator not in _WELL_KNOWN else code
 
 
-def _code(length: int, generator: int, name: str) -> Code:
-    check_size(length, length - generator.bit_length() + 1)
+def _code(length: int, generator: int, name: str) -> BlockCode:
+    if not fits_a_matrix(length, length - generator.bit_length() + 1):
+        return LongCyclic(length, generator, name)
     return built_in(families.cyclic(length, generator), name)
 
 
@@ -106,7 +110,7 @@ def _as_catalogued(length: int, text: str, value: int) -> str | None:
         meant.append(value | 1 << written)
     for whole in meant:
         width = whole.bit_length() - 1
-        if width <= MAX_REDUNDANCY and width < length <= MAX_LENGTH:
+        if width <= MAX_CHECK_BITS and width < length:
             name = _crc_name(length - width, whole)
             return f"{name.split(',')[0]},koopman:{text}" if whole == 2 * value + 1 else name
     return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import Bits
 from . import bch
+from .fields import PRIMITIVE
 from .gf2 import powers_of_x
 from .linear import MAX_LENGTH, MAX_REDUNDANCY
 
@@ -33,12 +34,10 @@ def secded(length: int, dimension: int) -> Bits:
     return _extended(hamming(length - 1, dimension))
 
 
-def shortened_bch(length: int, dimension: int) -> Bits:
-    return cyclic(length, bch.generators(length.bit_length())[length - dimension])
-
-
 def extended_bch(length: int, dimension: int) -> Bits:
-    return _extended(shortened_bch(length - 1, dimension))
+    m = (length - 1).bit_length()
+    t = bch.strengths(m)[length - 1 - dimension]
+    return _extended(cyclic(length - 1, bch.generator(PRIMITIVE[m], t)))
 
 
 def hsiao(length: int, dimension: int) -> Bits:
@@ -91,11 +90,11 @@ def _hamming_sizes(extra_bits: int) -> Iterator[tuple[int, int]]:
             yield plain + extra_bits, plain - plain.bit_length()
 
 
-def _bch_sizes(extra_bits: int) -> Iterator[tuple[int, int]]:
-    for plain in range(3, MAX_LENGTH + 1 - extra_bits):
-        for degree in bch.generators(plain.bit_length()):
-            if degree < plain and degree + extra_bits <= MAX_REDUNDANCY:
-                yield plain + extra_bits, plain - degree
+def _extended_bch_sizes() -> Iterator[tuple[int, int]]:
+    for plain in range(3, MAX_LENGTH):
+        for degree in bch.strengths(plain.bit_length()):
+            if degree < min(plain, MAX_REDUNDANCY):
+                yield plain + 1, plain - degree
 
 
 def _golay_sizes() -> Iterator[tuple[int, int]]:
@@ -114,8 +113,15 @@ BY_SIZE = {
     "hamming": Family(hamming, lambda: _hamming_sizes(0)),
     "secded": Family(secded, lambda: _hamming_sizes(1)),
     "hsiao": Family(hsiao, lambda: _hamming_sizes(1)),
-    "bch": Family(shortened_bch, lambda: _bch_sizes(0)),
-    "ebch": Family(extended_bch, lambda: _bch_sizes(1)),
+    "ebch": Family(extended_bch, _extended_bch_sizes),
     "golay": Family(golay, _golay_sizes),
 }
 BY_LENGTH = {"repetition": repetition, "parity": parity, "uncoded": uncoded}
+
+
+def others_of_size(length: int, dimension: int) -> list[str]:
+    """The specs of the built-in codes that have this size."""
+    names = [name for name, family in BY_SIZE.items() if (length, dimension) in family.sizes()]
+    m = length.bit_length()
+    names += ["bch"] * (dimension > 0 and m in PRIMITIVE and length - dimension in bch.strengths(m))
+    return [f"{name}:{length},{dimension}" for name in names]

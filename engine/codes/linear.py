@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.arrays import Bits, Integers
+from ..common.arrays import Bits, Integers, Words
 from ..common.checks import printable
 from ..common.errors import InputError
 from ..common.names import MAX_NAME
-from ..common.notices import notices
 from . import gf2
+from .block_code import BlockCode, with_doubts
+from .long_codes import AlgebraicCode
 from .weights import weight_distribution
 
 MAX_LENGTH = 256
@@ -19,7 +20,7 @@ MAX_REDUNDANCY = 24
 _MAX_SPARSE_ENTRIES = 2**24
 
 
-class Code:
+class Code(BlockCode):
     """The code whose words satisfy a parity-check matrix: an array, a DataFrame or sparse.
 
     Redundant rows are dropped and the column order is kept. If the matrix holds an identity, the
@@ -30,11 +31,7 @@ class Code:
     3
     """
 
-    symbol_bits: int = 1
-    definition: Any = None  # for JSON, of a code that a results file cannot hold as a matrix
-    default_decoder: str = "bounded"
-    doubts: tuple[str, ...] = ()  # why this may not be the code that was meant
-    longer_names: tuple[str, ...] = ()  # for when another code has the same name
+    algebraic_form: AlgebraicCode | None = None  # for a BCH code whose table would be too large
 
     def __init__(self, parity_check: ArrayLike, *, name: str | None = None) -> None:
         matrix = _as_matrix(parity_check)
@@ -59,23 +56,14 @@ class Code:
     def _adopt(self, reduced: Bits, parity: list[int], name: str | None) -> None:
         redundancy, length = reduced.shape
         check_size(length, length - redundancy)
-        self.length: int = length
-        self.dimension: int = length - redundancy
-        self.name: str = printable(name or f"matrix:{length},{self.dimension}")[:MAX_NAME]
+        self.length = length
+        self.dimension = length - redundancy
+        self.name = printable(name or f"matrix:{length},{self.dimension}")[:MAX_NAME]
         self.parity_check: Bits = reduced
         self.parity_check.flags.writeable = False
         self.message_positions: tuple[int, ...] = tuple(sorted(set(range(length)) - set(parity)))
         self._parity_positions = parity
         self._identity = (length, self.message_positions, reduced.tobytes())
-
-    @property
-    def redundancy(self) -> int:
-        return self.length - self.dimension
-
-    @property
-    def bits(self) -> int:
-        """Of a codeword."""
-        return self.length * self.symbol_bits
 
     @cached_property
     def generator(self) -> Bits:
@@ -107,14 +95,13 @@ class Code:
             return f"{gf2.polynomial_text(divisor)}, extended"
         return None
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Code) and self._identity == other._identity
+    def encode_bits(self, messages: Bits) -> Bits:
+        return np.asarray(
+            messages @ self.generator & 1, np.uint8
+        )  # sums that wrap keep their parity
 
-    def __hash__(self) -> int:
-        return hash(self._identity)
-
-    def __repr__(self) -> str:
-        return f"<Code {self.name}: n={self.length}, k={self.dimension}, d={self.distance}>"
+    def bit_syndromes(self) -> Words:
+        return column_syndromes(self).astype(np.uint64)
 
 
 def restore(reduced: Bits, parity: list[int], name: str | None) -> Code:
@@ -129,21 +116,19 @@ def built_in(parity_check: Bits, name: str) -> Code:
     return restore(*_reduced_checks(parity_check), name)
 
 
-def with_doubts(code: Code, *doubts: str) -> Code:
-    """Gives notice of each doubt, and keeps it with a new code for the caveats of its results."""
-    for doubt in doubts:
-        code.doubts += (f"{code.name}: {printable(doubt)}",)
-        notices.warning("%s", code.doubts[-1])
-    return code
-
-
 def column_syndromes(code: Code) -> Integers:
     """The syndrome of an error in each position, with the first check as the highest bit."""
     return np.asarray((1 << np.arange(code.redundancy)[::-1]) @ code.parity_check, np.int64)
 
 
-def message_mask(code: Code) -> Bits:
-    return np.isin(np.arange(code.length), code.message_positions).astype(np.uint8)
+def message_mask(code: BlockCode) -> Bits:
+    """For each bit."""
+    is_message = np.isin(np.arange(code.length), code.message_positions)
+    return is_message.astype(np.uint8).repeat(code.symbol_bits)
+
+
+def fits_a_matrix(length: int, dimension: int) -> bool:
+    return length <= MAX_LENGTH and length - dimension <= MAX_REDUNDANCY
 
 
 def check_size(length: int, dimension: int) -> None:

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from ..common.checks import whole_number
 from ..common.errors import InputError
 from . import crc, families
+from .algebraic_specs import algebraic_code
+from .block_code import BlockCode
 from .files import code_in_file
-from .linear import MAX_LENGTH, Code, built_in, check_size, with_doubts
+from .linear import MAX_LENGTH, Code, built_in, check_size
 
-CodeLike = Code | str | os.PathLike[str] | ArrayLike
+CodeLike = BlockCode | str | os.PathLike[str] | ArrayLike
 DEFAULT_CODE = "hamming:7,4"
 
 EXAMPLES = {
@@ -24,6 +26,7 @@ EXAMPLES = {
     "bch": "bch:63,51",
     "ebch": "ebch:32,21",
     "golay": "golay:23,12",
+    "rs": "rs:255,223",
     "crc": "crc16:48,0x1021",
     "cyclic": "cyclic:40,0x107",
     "repetition": "repetition:3",
@@ -35,13 +38,13 @@ _SPEC = re.compile(r"([a-z]+)[-_ ]?([0-9]{0,9})\s*(?::(.*)|[(\[](.*)[)\]])?", re
 _COUNT = re.compile("[0-9]{1,9}")
 
 
-def code(spec: CodeLike) -> Code:
+def code(spec: CodeLike) -> BlockCode:
     """The code for a name, a parity-check matrix, a file that holds one, or `generator:FILE`.
 
     >>> code("golay:23,12").distance
     7
     """
-    if isinstance(spec, Code):
+    if isinstance(spec, BlockCode):
         return spec
     if isinstance(spec, os.PathLike):
         return code_in_file(Path(spec))
@@ -50,7 +53,7 @@ def code(spec: CodeLike) -> Code:
     head, _, tail = (part.strip() for part in spec.partition(":"))
     if head.lower() == "generator" and tail:
         return code_in_file(Path(tail), as_generator=True)
-    match = _SPEC.fullmatch(spec.strip().lower())
+    match = _SPEC.fullmatch(re.sub("^reed.?solomon", "rs", spec.strip().lower()))
     family, width, *written = match.groups("") if match else ("", "", "")
     if not (family in EXAMPLES and tail) and _is_path(spec):
         return code_in_file(Path(spec))
@@ -65,9 +68,12 @@ def _is_path(spec: str) -> bool:
     return os.path.lexists(spec) or bool(re.search(r"[/\\]|\.[A-Za-z]\w*$", spec))
 
 
-def _built_in(family: str, width: str, arguments: list[str]) -> Code | None:
+def _built_in(family: str, width: str, arguments: list[str]) -> BlockCode | None:
     """None if the arguments do not have the family's form."""
     first, *rest = arguments
+    if family in ("rs", "bch"):
+        is_sized = rest and not width and all(map(_COUNT.fullmatch, (first, rest[0])))
+        return algebraic_code(family, int(first), int(rest[0]), rest[1:]) if is_sized else None
     takes = 0 if family in families.BY_LENGTH else 1
     if not _COUNT.fullmatch(first) or len(rest) != takes or bool(width) != (family == "crc"):
         return None
@@ -85,19 +91,11 @@ def _built_in(family: str, width: str, arguments: list[str]) -> Code | None:
     return None if value is None else crc.crc(int(width), size, second, value)
 
 
-def _by_size(family: str, length: int, dimension: int) -> Code:
+def _by_size(family: str, length: int, dimension: int) -> BlockCode:
     if (length, dimension) not in families.BY_SIZE[family].sizes():
         raise InputError(_no_such_size(family, length, dimension))
     matrix = families.BY_SIZE[family].matrix(length, dimension)
-    found = built_in(matrix, f"{family}:{length},{dimension}")
-    is_extended_size = (length, dimension) in families.BY_SIZE["ebch"].sizes()
-    if family == "bch" and length.bit_count() == 1 and is_extended_size:
-        with_doubts(
-            found,
-            f"this is the code of length {2 * length - 1} shortened, with d = {found.distance}. "
-            f"For the extended code that the literature means, use ebch:{length},{dimension}.",
-        )
-    return found
+    return built_in(matrix, f"{family}:{length},{dimension}")
 
 
 def _unknown_family(spec: str, family: str, width: str, arguments: str) -> str:
@@ -122,11 +120,7 @@ def _no_such_size(family: str, length: int, dimension: int) -> str:
         for a, b in ((1000, 1), (1, 1000), (1, 1))
     )
     names = [f"{family}:{n},{k}" for n, k in nearest]
-    names += [
-        f"{other}:{length},{dimension}"
-        for other, entry in families.BY_SIZE.items()
-        if (length, dimension) in entry.sizes()
-    ]
+    names += families.others_of_size(length, dimension)
     try:
         check_size(length, max(dimension, 1))
     except InputError as error:

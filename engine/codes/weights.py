@@ -1,11 +1,13 @@
 """Weight distributions, from the words of the dual code and the MacWilliams identity."""
 
+import operator
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Bits, pack, span, weights_of
+from ..common.arrays import Bits, Words, pack, span, weights_of
 
+MAX_DUAL_BITS = 24
 _ROWS_AT_ONCE = 16
 
 
@@ -18,6 +20,32 @@ def weight_distribution(parity_check: Bits) -> tuple[int, ...]:
             for weight, value in enumerate(_krawtchouk(length, dual_weight)):
                 totals[weight] += words * value
     return tuple(total >> redundancy for total in totals)
+
+
+def dual_weights(syndromes: Words, redundancy: int) -> dict[int, int]:
+    """How many words of the dual code have each weight, from the syndrome of each position.
+
+    It is a Walsh-Hadamard transform, whose cost does not grow with the length.
+    """
+    balance = np.zeros(2**redundancy, np.int32)
+    np.add.at(balance, syndromes.astype(np.intp), 1)
+    for bit in range(redundancy):
+        low, high = balance.reshape(-1, 2, 2**bit).swapaxes(0, 1)
+        low += high
+        high *= -2
+        high += low
+    counts = sum(
+        np.bincount((len(syndromes) - part) // 2, minlength=len(syndromes) + 1)
+        for part in np.array_split(balance, 16)
+    )
+    return {weight: words for weight, words in enumerate(np.asarray(counts).tolist()) if words}
+
+
+def least_weight(length: int, dual: dict[int, int]) -> int:
+    """The first weight past 0 to which the MacWilliams identity gives any words."""
+    columns = zip(*(_krawtchouk(length, weight) for weight in dual), strict=True)
+    totals = (sum(map(operator.mul, dual.values(), column)) for column in columns)
+    return next(weight for weight, total in enumerate(totals) if weight and total)
 
 
 def _row_space_weights(matrix: Bits) -> list[int]:

@@ -43,3 +43,14 @@ def span(rows: Words) -> Words:
     for row in rows:
         sums = np.concatenate([sums, sums ^ row])
     return sums
+
+
+def symbols_of_bits(bits: Bits, width: int) -> Integers:
+    """Along the last axis, with a symbol's highest bit first."""
+    grouped = bits.reshape(*bits.shape[:-1], bits.shape[-1] // width, width)
+    return np.asarray(grouped @ (1 << np.arange(width)[::-1]), np.int64)
+
+
+def bits_of_symbols(symbols: Integers, width: int) -> Bits:
+    bits = (symbols[..., None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+    return bits.reshape(*symbols.shape[:-1], symbols.shape[-1] * width)

@@ -1,4 +1,4 @@
-"""Syndrome decoders, each of which is a table."""
+"""Decoders: a syndrome table for a short code, and algebra for a long one."""
 
 from .decoders import (
     DECODERS,
@@ -6,21 +6,26 @@ from .decoders import (
     corrects_up_to,
     decoder_for,
     decoder_named,
+    long_decoder,
     needs_search,
     syndrome_table,
 )
+from .long_codes import LongDecoder
 from .positions import BlockDecoder, Tally
-from .table import SyndromeTable
+from .table import IdealTable, SyndromeTable
 
 __all__ = [
     "DECODERS",
     "BlockDecoder",
+    "IdealTable",
+    "LongDecoder",
     "SyndromeTable",
     "Tally",
     "check_affordable",
     "corrects_up_to",
     "decoder_for",
     "decoder_named",
+    "long_decoder",
     "needs_search",
     "syndrome_table",
 ]

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..codes import Code
+from ..codes import BlockCode
 from ..common.arrays import Flags, Integers
 
 _COUNTERS = 6
@@ -16,7 +16,7 @@ _CACHED = 2**13  # positions whose differences stay in the cache
 
 class BlockDecoder(Protocol):
     @property
-    def code(self) -> Code: ...
+    def code(self) -> BlockCode: ...
 
     @property
     def radius(self) -> int:

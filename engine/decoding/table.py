@@ -70,3 +70,20 @@ class SyndromeTable:
         ones = np.uint64(1) << (bits & 63).astype(np.uint64)
         np.add.at(patterns.reshape(-1), blocks * patterns.shape[1] + (bits >> 6), ones)
         return self.outcomes(patterns)
+
+
+@dataclass(frozen=True, eq=False)
+class IdealTable(SyndromeTable):
+    """Not a real decoder: it sees the errors, corrects up to `limit`, and flags all else."""
+
+    limit: int
+
+    @cached_property
+    def radius(self) -> int:
+        return self.limit
+
+    def outcomes(self, patterns: Words) -> Integers:
+        outcomes = super().outcomes(patterns)  # of correcting nothing
+        outcomes[1:] *= outcomes[0] > self.limit
+        outcomes[-1] = 0
+        return outcomes

@@ -8,14 +8,17 @@ from ..common.notices import notices
 from ..experiments.grid import Channels, Codes, Depths, Names, point_grid
 from ..experiments.point import Point, Row
 from ..experiments.rates import RATE_NAMES, Rate, rates_named
-from .rates import exact_columns, exact_rate, exact_rates, missing_rates_notice
+from .rates import exact_columns, exact_rate, exact_rates, exact_work, missing_rates_notice
+from .solving import solve
 
 __all__ = [
     "exact_columns",
     "exact_rate",
     "exact_rates",
     "exact_rows",
+    "exact_work",
     "missing_rates_notice",
+    "solve",
     "theory",
 ]
 
@@ -37,7 +40,7 @@ def theory(
     0.1496944
     """
     return exact_rows(
-        point_grid(codes, decoders, depths, channels, **parameters), rates_named(rate)
+        point_grid(codes, decoders, depths, channels, None, **parameters), rates_named(rate)
     )
 
 

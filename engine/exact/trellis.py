@@ -7,33 +7,21 @@ precision however small they are. An array of `mass` is indexed [..., channel st
 import numpy as np
 
 from ..channels import Model
-from ..codes.linear import Code, column_syndromes
+from ..codes import BlockCode
 from ..common.arrays import Bits, Floats
 
 
-def more_errors_than(model: Model, limit: int, counted: Bits) -> float:
-    """P(more than `limit` of the positions marked in `counted` are in error)."""
-    clean, flip = model.moves
-    mass = np.zeros((limit + 1, model.states))  # [errors so far, state]
-    mass[0] = model.stationary
-    beyond = 0.0
-    for is_counted in counted:
-        flipped = mass @ flip
-        mass = mass @ clean
-        if is_counted:
-            beyond += float(flipped[-1].sum())
-            mass[1:] += flipped[:-1]
-        else:
-            mass += flipped
-    return beyond
-
-
 class Trellis:
-    def __init__(self, code: Code, model: Model) -> None:
+    def __init__(self, code: BlockCode, model: Model, depth: int) -> None:
         self._model = model
-        self._clean, self._flip = model.moves.transpose(0, 2, 1).copy()  # [to, from]
-        self._columns = column_syndromes(code)
-        self._syndromes = np.arange(2**code.redundancy)
+        self._columns = code.bit_syndromes().astype(np.intp)
+        self._syndromes = np.arange(2 ** (code.redundancy * code.symbol_bits))
+        # For each position, [to, from]. A frame's other codewords pass after a symbol's last bit.
+        last = model.moves @ model.after(code.symbol_bits * (depth - 1))
+        within, between = (moves.transpose(0, 2, 1).copy() for moves in (model.moves, last))
+        self._clean, self._flip = zip(
+            *([within] * (code.symbol_bits - 1) + [between]) * code.length, strict=True
+        )
 
     def all_but(self, patterns: Bits) -> Floats:
         """For each syndrome, the probability of its patterns that are not in `patterns`.
@@ -46,7 +34,9 @@ class Trellis:
         for position, column in enumerate(self._columns):
             outside = self._step(outside, position)
             child_of = node_of + len(syndromes) * patterns[:, position].astype(np.intp)
-            chances = np.concatenate([self._clean @ chances, self._flip @ chances], axis=1)
+            chances = np.concatenate(
+                [self._clean[position] @ chances, self._flip[position] @ chances], axis=1
+            )
             syndromes = np.concatenate([syndromes, syndromes ^ column])
             inside = np.zeros(len(syndromes), np.bool_)
             inside[child_of] = True
@@ -64,7 +54,7 @@ class Trellis:
             touched = self._step(touched, position)
             if is_marked:
                 touched += self._flipped(untouched, position)
-                untouched = self._clean @ untouched
+                untouched = self._clean[position] @ untouched
             else:
                 untouched = self._step(untouched, position)
         return np.asarray(touched.sum(axis=0))
@@ -75,7 +65,7 @@ class Trellis:
         wrong = np.empty(length)
         mass = self._start()
         for position in range(length):
-            by_bit = np.stack([self._clean @ mass, self._flipped(mass, position)])
+            by_bit = np.stack([self._clean[position] @ mass, self._flipped(mass, position)])
             mass = by_bit.sum(axis=0)
             for later in range(position + 1, length):
                 by_bit = self._step(by_bit, later)
@@ -89,11 +79,11 @@ class Trellis:
 
     def _flipped(self, mass: Floats, position: int) -> Floats:
         shifted = mass.take(self._syndromes ^ self._columns[position], axis=-1, mode="clip")
-        return _apply(self._flip, shifted)
+        return _apply(self._flip[position], shifted)
 
     def _step(self, mass: Floats, position: int) -> Floats:
         result = self._flipped(mass, position)
-        result += _apply(self._clean, mass)
+        result += _apply(self._clean[position], mass)
         return result
 
 

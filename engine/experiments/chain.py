@@ -4,23 +4,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..channels import Channel, Modelled, Tent
 from ..channels.channel import check_is_channel
-from ..codes import DEFAULT_CODE, Code, CodeLike
+from ..codes import DEFAULT_CODE, BlockCode, CodeLike
 from ..codes import code as as_code
-from ..codes.linear import as_bits
-from ..common.arrays import Bits, Flags, Floats, pack, unpack
+from ..codes.linear import message_mask
+from ..codes.long_codes import PolynomialCode
+from ..common.arrays import Bits, Flags, Floats
 from ..common.checks import whole_number
 from ..common.errors import InputError
-from ..decoding import decoder_for, syndrome_table
+from ..decoding import decoder_for
 from ..stream.blocks import deinterleaved
 from ..stream.events import event_batches
 from ..stream.layout import Layout
 from ..stream.methods import JUMP, check_method, chosen_method, layout_for, modelled, orbiting
 from ..stream.orbits import Orbits
 from ..stream.window import DEFAULT_X0, Window
+from .coding import Decoded, decode
 from .point import MAX_DEPTH, MAX_SEED, Experiment, Point
 from .rates import RATES
 
@@ -31,22 +33,13 @@ _SOURCE_TRAJECTORIES = 2**62  # far from the channel's, in case the two are the 
 
 
 @dataclass(frozen=True, eq=False)
-class Decoded:
-    syndromes: Bits
-    corrections: Bits
-    words: Bits
-    messages: Bits
-    flagged: Flags
-
-
-@dataclass(frozen=True, eq=False)
 class Chain:
-    """Every stage of some blocks. `orbits` is [block, position, orbit], before each bit's step.
+    """Every stage of some blocks, as bits.
 
-    A run that jumps has no orbits.
+    `orbits` is [block, position, orbit], before each bit's step. A run that jumps has none.
     """
 
-    code: Code
+    code: BlockCode
     messages: Bits
     codewords: Bits
     orbits: Floats
@@ -64,59 +57,19 @@ class Chain:
         return {rate.counter: int(event.sum()) for rate, event in zip(RATES, events, strict=True)}
 
 
-def encode(code: CodeLike, messages: ArrayLike) -> Bits:
-    """The codewords of messages[..., k].
-
-    >>> encode("hamming:7,4", [1, 0, 0, 0]).tolist()
-    [1, 0, 0, 0, 1, 1, 1]
-    """
-    code = as_code(code)
-    return _product(_blocks("messages", messages, code.dimension), code.generator)
-
-
-def decode(
-    code: CodeLike,
-    received: ArrayLike,
-    *,
-    decoder: str | None = None,
-    channel: Channel | None = None,
-    depth: int = 1,
-) -> Decoded:
-    """Decodes received[..., n] by syndrome. Only `matched` needs the channel and the depth.
-
-    >>> decode("hamming:7,4", [1, 0, 1, 0, 1, 1, 1]).messages.tolist()
-    [1, 0, 0, 0]
-    """
-    code = as_code(code)
-    words = _blocks("received words", received, code.length)
-    depth = whole_number("depth", depth, 1, MAX_DEPTH)
-    if channel is not None:
-        check_is_channel(channel)
-    table = syndrome_table(code, decoder_for(code, decoder), channel, depth)
-    found, flagged = table.look_up(table.syndromes(pack(words.reshape(-1, code.length))))
-    corrections = unpack(found, code.length).reshape(words.shape)
-    decoded = words ^ corrections
-    return Decoded(
-        syndromes=_product(words, code.parity_check.T),
-        corrections=corrections,
-        words=decoded,
-        messages=decoded[..., code.message_positions],
-        flagged=flagged.reshape(words.shape[:-1]),
-    )
-
-
 def draw_errors(
     channel: Channel,
     *,
     blocks: int,
-    length: int,
+    length: int | None = None,
+    code: CodeLike | None = None,
     seed: int = 0,
     depth: int = 1,
     x0: float = DEFAULT_X0,
     jitter: float = 1.0,
     method: str = "auto",
 ) -> Bits:
-    """The error patterns[block, position] that `sweep` counts for a code of this length.
+    """The error patterns[block, position] that `sweep` counts for a code, or one of this length.
 
     Bursts carry on from block to block only within a trajectory, of which a run has many. For one
     unbroken stream, ask for one long block.
@@ -124,18 +77,26 @@ def draw_errors(
     >>> draw_errors(Tent(p=0.1), blocks=1000, length=7).shape
     (1000, 7)
     """
-    length = whole_number("length", length, 1, MAX_EXPLAINED_BITS)
+    if (code is None) == (length is None):
+        raise InputError("Give either the length of a block, or the code.")
+    found = None if code is None else as_code(code)
+    length = found.bits if found else whole_number("length", length, 1, MAX_EXPLAINED_BITS)
     depth = whole_number("depth", depth, 1, min(MAX_DEPTH, MAX_EXPLAINED_BITS // length))
     blocks = whole_number("blocks", blocks, 1, MAX_DRAWN_BITS // length)
     check_is_channel(channel)
     window, seed = Window(x0, jitter), whole_number("seed", seed, 0, MAX_SEED)
-    method = chosen_method(method, channel, window, blocks, length)
-    check_method(method, channel, window, blocks, length)
+    method = chosen_method(
+        method, channel, window, blocks, length, isinstance(found, PolynomialCode)
+    )
+    check_method(method, channel, window, blocks, length, depth)
     layout = layout_for(method, channel, blocks, length, depth)
     if method == JUMP:
-        return _jumped_errors(modelled(channel), seed, layout)
-    orbits = _orbits(channel, window, seed, layout)
-    return _in_blocks(orbits.errors(layout.most_frames * layout.frame_bits), layout).view(np.uint8)
+        flips = _jumped(modelled(channel), seed, layout)
+    else:
+        flips = _orbits(channel, window, seed, layout).errors(
+            layout.most_frames * layout.frame_bits
+        )
+    return _in_blocks(flips, layout, found.symbol_bits if found else 1).view(np.uint8)
 
 
 def explain(
@@ -154,23 +115,43 @@ def explain(
     """Sends messages from a chaotic source through the run that `sweep` makes for this seed."""
     code = as_code(code)
     point = Point(code, decoder_for(code, decoder), depth, channel)
-    blocks = whole_number("blocks", blocks, 1, MAX_EXPLAINED_BITS // point.code.length)
+    blocks = whole_number("blocks", blocks, 1, MAX_EXPLAINED_BITS // code.bits)
     experiment = Experiment.of(point, blocks, Window(x0, jitter), method)
-    seed = whole_number("seed", seed, 0, MAX_SEED)
+    seed, width = whole_number("seed", seed, 0, MAX_SEED), code.symbol_bits
 
-    layout = Layout.of(blocks, point.code.dimension, 1)
+    layout = Layout.of(blocks, code.dimension * width, 1)
     sender = _orbits(source, Window(x0), seed, layout, _SOURCE_TRAJECTORIES)
     messages = _in_blocks(sender.errors(layout.most_frames * layout.length), layout).view(np.uint8)
-    codewords = encode(point.code, messages)
+    codewords = code.encode_bits(messages)
 
+    layout = experiment.layout
     if experiment.method == JUMP:
-        errors = _jumped_errors(modelled(channel), seed, experiment.layout)
-        orbits = np.zeros((*errors.shape, 0))
+        flips, orbits = _jumped(modelled(channel), seed, layout), np.zeros((*codewords.shape, 0))
     else:
-        orbits, errors = _orbits_and_errors(experiment, seed)
+        noise = _orbits(channel, experiment.window, seed, layout)
+        steps = [
+            (noise.x.copy(), noise.step()) for _ in range(layout.most_frames * layout.frame_bits)
+        ]
+        values, flips = map(np.array, zip(*steps, strict=True))
+        orbits = np.stack([_in_blocks(x, layout, width) for x in values.swapaxes(0, 1)], axis=-1)
+    errors = _in_blocks(flips, layout, width).view(np.uint8)
     received = codewords ^ errors
-    decoded = decode(point.code, received, decoder=point.decoder, channel=channel, depth=depth)
-    return Chain(point.code, messages, codewords, orbits, errors, received, decoded)
+    return Chain(
+        code, messages, codewords, orbits, errors, received, _decoded(point, received, errors)
+    )
+
+
+def _decoded(point: Point, received: Bits, errors: Bits) -> Decoded:
+    code = point.code
+    if point.decoder != "ideal":
+        return decode(
+            code, received, decoder=point.decoder, channel=point.channel, depth=point.depth
+        )
+    wrong_symbols = errors.reshape(len(errors), code.length, -1).any(axis=2).sum(axis=1)
+    flagged = wrong_symbols > point.block_decoder.radius
+    corrections = errors * ~flagged[:, None]
+    words, syndromes = received ^ corrections, decode(code, received, decoder="detect").syndromes
+    return Decoded(syndromes, corrections, words, words[:, message_mask(code) > 0], flagged)
 
 
 def _orbits(channel: Channel, window: Window, seed: int, layout: Layout, first: int = 0) -> Orbits:
@@ -180,40 +161,18 @@ def _orbits(channel: Channel, window: Window, seed: int, layout: Layout, first: 
     return Orbits(orbiting(channel), window, np.full(layout.trajectories, seed), numbers)
 
 
-def _orbits_and_errors(experiment: Experiment, seed: int) -> tuple[Floats, Bits]:
-    layout = experiment.layout
-    noise = _orbits(experiment.point.channel, experiment.window, seed, layout)
-    steps = [(noise.x.copy(), noise.step()) for _ in range(layout.most_frames * layout.frame_bits)]
-    values, flips = map(np.array, zip(*steps, strict=True))
-    orbits = np.stack([_in_blocks(orbit, layout) for orbit in values.swapaxes(0, 1)], axis=-1)
-    return orbits, _in_blocks(flips, layout).view(np.uint8)
-
-
-def _jumped_errors(channel: Modelled, seed: int, layout: Layout) -> Bits:
+def _jumped(channel: Modelled, seed: int, layout: Layout) -> Flags:
+    """[bit, trajectory]"""
     numbers = np.arange(layout.trajectories)
     flips = np.zeros((layout.most_frames * layout.frame_bits, len(numbers)), np.bool_)
     seeds, ends = np.full(len(numbers), seed), layout.bits_in(numbers)
     for lanes, positions, is_error, _ in event_batches(channel, seeds, numbers, ends):
         flips[positions[is_error], lanes[np.nonzero(is_error)[1]]] = True
-    return _in_blocks(flips, layout).view(np.uint8)
+    return flips
 
 
-def _in_blocks(steps: NDArray[Any], layout: Layout) -> NDArray[Any]:
+def _in_blocks(steps: NDArray[Any], layout: Layout, symbol_bits: int = 1) -> NDArray[Any]:
     """[step, trajectory] as [block, position], one trajectory after another."""
-    by_trajectory = deinterleaved(steps, layout).T
+    by_trajectory = deinterleaved(steps, layout, symbol_bits).T
     blocks = layout.blocks_in(np.arange(layout.trajectories))
     return np.asarray(by_trajectory[np.arange(by_trajectory.shape[1]) < blocks[:, None]])
-
-
-def _blocks(name: str, values: ArrayLike, size: int) -> Bits:
-    bits = as_bits(name, values)
-    if bits.shape[-1:] != (size,):
-        raise InputError(
-            f"The {name} need a last axis of {size} bits, but have shape {bits.shape}."
-        )
-    return bits
-
-
-def _product(bits: Bits, matrix: Bits) -> Bits:
-    """Sums that wrap round at 256 keep their parity."""
-    return np.asarray(bits @ matrix & 1, np.uint8)

@@ -18,19 +18,24 @@ from ..channels import (
     number_columns,
 )
 from ..channels.channel import check_is_channel
-from ..codes import DEFAULT_CODE, Code, CodeLike, code
+from ..codes import DEFAULT_CODE, BlockCode, Code, CodeLike, code
 from ..common.checks import as_list, option_name
 from ..common.errors import InputError
 from ..common.names import named_apart
+from ..common.notices import notices
 from ..decoding import decoder_for
 from .point import MAX_POINTS, Point
+from .waterfall import waterfall
 
 Codes = Iterable[CodeLike] | CodeLike
 Channels = Iterable[Channel | str] | Channel | str
 Names = Iterable[str] | str
 Depths = Iterable[int] | int
 
-STUDY_VALUES = {"p": (0.01, 0.05, 0.1, 0.2, 0.3, 0.4), "p2": (0.1, 0.2, 0.3, 0.4)}
+STUDY_VALUES: dict[str, tuple[float, ...]] = {
+    "p": (0.01, 0.05, 0.1, 0.2, 0.3, 0.4),
+    "p2": (0.1, 0.2, 0.3, 0.4),
+}
 
 
 def point_grid(
@@ -38,17 +43,29 @@ def point_grid(
     decoders: Names | None = None,
     depths: Depths = 1,
     channels: Channels | None = None,
+    defaults: Mapping[str, Sequence[float]] | None = None,
     **parameters: Any,
 ) -> list[Point]:
-    """Every combination, once. One matrix under two names is listed under both."""
-    axes = (
-        named_apart(code_list(codes)),
-        as_list("decoders", decoders),
-        as_list("depths", depths),
-        models_named_apart(channel_grid(channels, parameters)),
+    """Every combination, once. One matrix under two names is listed under both.
+
+    `defaults` are for the parameters that are not given: the study's, but for a long code's p.
+    """
+    decoders, depths = as_list("decoders", decoders), as_list("depths", depths)
+    channels, parameters = (
+        None if channels is None else as_list("channels", channels),
+        parameter_lists(parameters),
     )
-    _check_size(math.prod(map(len, axes)))
-    points = (Point(c, decoder_for(c, name), *rest) for c, name, *rest in product(*axes))
+    grids: dict[object, list[Channel]] = {}
+    points: list[Point] = []
+    for each in named_apart(code_list(codes)):
+        own = defaults or STUDY_VALUES | ({} if isinstance(each, Code) else {"p": waterfall(each)})
+        if (key := tuple(own["p"])) not in grids:
+            grids[key] = models_named_apart(channel_grid(channels, parameters, own))
+        _check_size(len(points) + len(decoders) * len(depths) * len(grids[key]))
+        names = [decoder_for(each, name) for name in decoders]
+        if "ideal" in names and each.designed_distance < 3 and each.distance is None:
+            notices.warning("The distance of %s is unknown, so ideal corrects nothing.", each.name)
+        points += [Point(each, *rest) for rest in product(names, depths, grids[key])]
     return list({(point, str(point)): point for point in points}.values())
 
 
@@ -87,7 +104,7 @@ def models_named_apart(
     return [next(renamed) if isinstance(each, Markov) else each for each in channels]
 
 
-def code_list(codes: Any) -> list[Code]:
+def code_list(codes: Any) -> list[BlockCode]:
     return [code(spec) for spec in code_specs(codes)]
 
 

@@ -7,30 +7,43 @@ import numpy as np
 
 from ..channels import Channel, Model, channel_cells, channel_labels, model_of
 from ..channels.channel import check_is_channel
-from ..codes import Code
+from ..codes import BlockCode, Code
 from ..common.arrays import Floats
 from ..common.checks import known_name, whole_number
 from ..common.errors import InputError
-from ..decoding import SyndromeTable, check_affordable, decoder_for, syndrome_table
+from ..decoding import (
+    BlockDecoder,
+    LongDecoder,
+    SyndromeTable,
+    check_affordable,
+    decoder_for,
+    long_decoder,
+    syndrome_table,
+)
 from ..stream.layout import Layout
 from ..stream.methods import (
     JUMP,
     MAX_JUMPED_BITS,
     METHODS,
     STEP,
+    bit_steps,
     check_method,
     chosen_method,
     default_jumped_blocks,
     layout_for,
     modelled,
+    round_size,
     trajectory_steps,
 )
 from ..stream.window import Window
 from .rates import RATES
+from .waterfall import decoding_steps
 
 MAX_DEPTH = 256  # of a simulation
+MAX_FRAME_BITS = 2**22  # of a simulation: 512 KB for each trajectory in flight
 MAX_EXACT_DEPTH = 10**9
 DEFAULT_BLOCKS = 10**6  # of `step`
+_LONG_RUN_STEPS = 6e7  # of a long code's run of the default size
 MAX_SEED = 2**63 - 1
 
 # Caches hold as many points as a grid can.
@@ -43,7 +56,7 @@ Row = dict[str, str | int | float | None]
 class Point:
     """All that decides the exact rates."""
 
-    code: Code
+    code: BlockCode
     decoder: str
     depth: int
     channel: Channel
@@ -56,6 +69,14 @@ class Point:
     @property
     def table(self) -> SyndromeTable:
         return syndrome_table(self.code, self.decoder, self.channel, self.depth)
+
+    @property
+    def long_decoder(self) -> LongDecoder | None:
+        return long_decoder(self.code, self.decoder)
+
+    @property
+    def block_decoder(self) -> BlockDecoder:
+        return self.long_decoder or self.table
 
     @property
     def model(self) -> Model:
@@ -76,6 +97,7 @@ class Point:
         code = self.code
         return {
             "d": code.distance,
+            "d_at_least": code.distance or code.designed_distance,
             "polynomial": code.polynomial,
             "symbol_bits": code.symbol_bits,
             **channel_labels(self.channel),
@@ -106,18 +128,14 @@ class Experiment:
     def of(cls, point: Point, blocks: int | None, window: Window, method: str) -> "Experiment":
         """One that can be simulated, with `auto` and a missing size settled."""
         bits, channel = point.code.bits, point.channel
-        method = chosen_method(method, channel, window, blocks, bits)
-        if blocks is None:
-            blocks = (
-                default_jumped_blocks(modelled(channel), bits) if method == JUMP else DEFAULT_BLOCKS
-            )
-        if point.depth > MAX_DEPTH:
-            raise InputError(
-                f"A simulation takes a depth from 1 to {MAX_DEPTH}, not {point.depth}. "
-                "Use `theory` for the exact rates."
-            )
-        experiment = cls(point, blocks, window, method)
-        check_method(method, channel, window, experiment.blocks, bits)
+        method = chosen_method(
+            method, channel, window, blocks, bits, not isinstance(point.code, Code)
+        )
+        check_frame(bits, point.depth)
+        experiment = cls(
+            point, _default_blocks(point, method) if blocks is None else blocks, window, method
+        )
+        check_method(method, channel, window, experiment.blocks, bits, point.depth)
         check_affordable(point.code, point.decoder, channel)
         return experiment
 
@@ -139,7 +157,43 @@ class Experiment:
 
     @cached_property
     def trajectory_steps(self) -> int:
-        return trajectory_steps(self.method, self.point.channel, self.window, self.layout)
+        point, layout = self.point, self.layout
+        decoding = layout.most_frames * point.depth * _decoding_steps(point, self.method)
+        return trajectory_steps(self.method, point.channel, self.window, layout) + int(decoding)
 
     def details(self) -> Row:
         return self.point.details() | {"method": self.method}
+
+
+def check_frame(bits: int, depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(
+            f"A simulation takes a depth from 1 to {MAX_DEPTH}, not {depth}. "
+            "Use `theory` for the exact rates."
+        )
+    if bits * depth > MAX_FRAME_BITS:
+        raise InputError(
+            f"A frame of {depth} codewords of {bits:,} bits is past the memory limit of "
+            f"{MAX_FRAME_BITS:,} bits. Use --depth {MAX_FRAME_BITS // bits} or less, or `theory`."
+        )
+
+
+def _default_blocks(point: Point, method: str) -> int:
+    bits = point.code.bits
+    if isinstance(point.code, Code):
+        return (
+            default_jumped_blocks(modelled(point.channel), bits)
+            if method == JUMP
+            else DEFAULT_BLOCKS
+        )
+    steps = bits * bit_steps(method, point.channel) + _decoding_steps(point, method)
+    return round_size(_LONG_RUN_STEPS / max(steps, 1e-300), bits)
+
+
+def _decoding_steps(point: Point, method: str) -> float:
+    decoder = point.long_decoder
+    return (
+        decoding_steps(decoder, point.channel, point.depth, is_sifted=method == JUMP)
+        if decoder
+        else 0.0
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from ..codes import Code
+from ..codes import BlockCode
 from ..common.checks import as_list, known_name
 
 
@@ -15,7 +15,7 @@ class Rate:
     per: Literal["bit sent", "message bit", "block"]
     title: str
 
-    def trials_per_block(self, code: Code) -> int:
+    def trials_per_block(self, code: BlockCode) -> int:
         message_bits = code.dimension * code.symbol_bits
         return {"bit sent": code.bits, "message bit": message_bits, "block": 1}[self.per]
 

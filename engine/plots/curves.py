@@ -7,7 +7,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
-from ..exact import exact_rate
+from ..exact import exact_rate, exact_work
 from ..experiments.columns import NAMES, label_columns, parameter_columns
 from ..experiments.point import Point, Row
 from .labels import varying
@@ -80,9 +80,7 @@ def exact_line(curve: Curve, x: str, rate: str, log_x: bool) -> tuple[Floats, Fl
         xs, exact = pairs[pairs[:, 0].argsort()].T
         return xs, exact
     known = np.array([row[name] for row in curve.rows], float)
-    work = first.code.length << first.code.redundancy
-    if rate in ("coded_ber", "ber") or first.decoder == "matched":
-        work *= first.code.length
+    work = exact_work(first, rate)
     low, high, samples = known.min(), known.max(), min(_LINE_SAMPLES, _LINE_WORK // work)
     if log_x and low > 0:
         between = np.geomspace(low, high, samples)

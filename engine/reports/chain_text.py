@@ -2,9 +2,15 @@
 
 import textwrap
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..channels import Channel
-from ..common.arrays import Bits
+from ..codes import Code
+from ..codes.long_codes import AlgebraicCode
+from ..common.arrays import Bits, symbols_of_bits
 from ..experiments.chain import Chain
 from ..experiments.point import Point
 from .codewords import bit_string, position_names
@@ -12,6 +18,7 @@ from .tables import WIDTH, code_phrases, wrapped
 
 _MARGIN, _CELL = 13, 7
 _BAND = (WIDTH - _MARGIN) // _CELL  # bits on a line
+_LISTED = 6 * _BAND  # symbols of a long block
 
 
 def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Iterator[str]:
@@ -27,7 +34,9 @@ def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Itera
     for block in range(len(chain.errors)):
         yield ""
         yield f"Block {block + 1}"
-        yield from _block_lines(chain, block)
+        yield from (_block_lines if isinstance(chain.code, Code) else _long_block_lines)(
+            chain, block
+        )
     yield ""
     yield from wrapped(f"{counter} {count}" for counter, count in chain.counts().items())
 
@@ -58,7 +67,35 @@ def _block_lines(chain: Chain, block: int) -> Iterator[str]:
     yield from _line("outcome", _outcome(errors, wrong, bool(decoded.flagged[block])))
 
 
-def _marked(bits: Bits, marks: Bits) -> list[str]:
+def _long_block_lines(chain: Chain, block: int) -> Iterator[str]:
+    """Only the symbols that the channel or the decoder changed."""
+    decoded, width = chain.decoded, chain.code.symbol_bits
+    stages = (chain.codewords[block], chain.received[block], decoded.words[block])
+    sent, received, result = (symbols_of_bits(bits, width) for bits in stages)
+    places = np.flatnonzero((received != sent) | (result != sent))
+    for start in range(0, min(len(places), _LISTED), _BAND):
+        band = places[start : start + _BAND]
+        rows = {
+            "symbol" if width > 1 else "bit": [f"{place + 1} " for place in band],
+            "codeword": [f"{value} " for value in sent[band]],
+            "received": _marked(received[band], received[band] != sent[band]),
+            "decoded": _marked(result[band], result[band] != sent[band]),
+        }
+        for name, cells in rows.items():
+            yield f"  {name:{_MARGIN - 2}}{''.join(cell.rjust(_CELL) for cell in cells)}".rstrip()
+    if len(places) > _LISTED:
+        yield f"  and {len(places) - _LISTED:,} more"
+    yield from _line(
+        "syndromes",
+        (" " if isinstance(chain.code, AlgebraicCode) else "").join(
+            map(str, decoded.syndromes[block])
+        ),
+    )
+    wrong = decoded.words[block] ^ chain.codewords[block]
+    yield from _line("outcome", _outcome(chain.errors[block], wrong, bool(decoded.flagged[block])))
+
+
+def _marked(bits: NDArray[Any], marks: NDArray[Any]) -> list[str]:
     return [f"[{bit}]" if mark else f"{bit} " for bit, mark in zip(bits, marks, strict=True)]
 
 
@@ -70,7 +107,7 @@ def _line(name: str, text: str) -> list[str]:
 def _outcome(errors: Bits, wrong: Bits, flagged: bool) -> str:
     if not wrong.any():
         return "corrected" if errors.any() else "no errors"
-    count = int(wrong.sum())
+    count = int(wrong.sum(dtype=int))
     return (
         f"{'flagged' if flagged else 'wrong and undetected'}: {count} bit{'s' * (count > 1)} wrong"
     )

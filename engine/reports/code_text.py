@@ -4,10 +4,12 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from ..codes import BlockCode, Code
+from ..codes.long_codes import PolynomialCode
 from ..common.errors import InputError
 from ..experiments.point import Point
 from .codewords import bit_string, codeword_rows, syndrome_rows
-from .tables import WIDTH, aligned, wrapped
+from .tables import WIDTH, aligned, code_phrases, wrapped
 
 _SCREEN_ROWS = 16
 _LISTED_ROWS = 256  # in CSV and JSON
@@ -16,6 +18,14 @@ _LISTED_ROWS = 256  # in CSV and JSON
 def code_row(point: Point) -> dict[str, object]:
     """The codewords and the syndrome table are null where they are too long to list."""
     code = point.code
+    if not isinstance(code, Code):
+        sizes = {
+            "code": code.name,
+            "n": code.length,
+            "k": code.dimension,
+            "distance": code.distance,
+        }
+        return sizes | {"decoder": point.decoder, **_coefficients(code), **point.details()}
     few_words, few_syndromes = (
         2**bits <= _LISTED_ROWS for bits in (code.dimension, code.redundancy)
     )
@@ -33,7 +43,7 @@ def code_row(point: Point) -> dict[str, object]:
         "corrections": [
             action.replace(" ", "+") for _, action in syndrome_rows(point.table, _LISTED_ROWS)
         ]
-        if few_syndromes
+        if few_syndromes and point.decoder != "ideal"
         else None,
         **point.details(),
     }
@@ -41,6 +51,9 @@ def code_row(point: Point) -> dict[str, object]:
 
 def code_lines(point: Point) -> Iterator[str]:
     code = point.code
+    if not isinstance(code, Code):
+        yield from _long_code_lines(point)
+        return
     yield from wrapped(
         [
             f"{code.name}: n = {code.length}",
@@ -64,7 +77,7 @@ def code_lines(point: Point) -> Iterator[str]:
     if 2**code.dimension <= _SCREEN_ROWS or code.length <= 16:
         words = codeword_rows(code, _SCREEN_ROWS)
         yield from _section("Codewords", words, 2**code.dimension, ("message", "codeword"))
-    if code.redundancy:
+    if code.redundancy and point.decoder != "ideal":
         try:
             actions = syndrome_rows(point.table, _SCREEN_ROWS)
         except InputError as error:
@@ -73,6 +86,25 @@ def code_lines(point: Point) -> Iterator[str]:
             matched = f" to {point.channel}" * (point.decoder == "matched")
             title = f"Syndromes, decoder {point.decoder}{matched}"
             yield from _section(title, actions, 2**code.redundancy, ("syndrome", "correction"))
+
+
+def _coefficients(code: BlockCode) -> dict[str, list[int]]:
+    known = isinstance(code, PolynomialCode) and code.generator_polynomial
+    return {"generator_polynomial": list(known or ())}
+
+
+def _long_code_lines(point: Point) -> Iterator[str]:
+    code, t = point.code, point.block_decoder.radius
+    yield from wrapped(code_phrases(point.row() | point.details()))
+    unit = "symbol" if code.symbol_bits > 1 else "bit"
+    yield f"The message is the first {code.dimension:,} {unit}s, of {code.bits:,} bits in all."
+    corrected = f"up to {t} wrong {unit}{'s' * (t > 1)}" if t else "nothing"
+    yield f"The {point.decoder} decoder corrects {corrected}."
+    (coefficients,) = _coefficients(code).values()
+    digits = map(str, coefficients)
+    text = " ".join(digits) if code.symbol_bits > 1 else hex(int("".join(digits), 2))
+    yield from ["", "Generator polynomial, highest power first"]
+    yield from textwrap.wrap(text, WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _section(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..codes import Code
+from ..codes import BlockCode
 from ..common.arrays import Bits, unpack
 from ..decoding import SyndromeTable
-from ..experiments.chain import encode
+from ..experiments.coding import encode
 
 
 def bit_string(bits: Bits) -> str:
@@ -17,7 +17,7 @@ def position_names(bits: Bits) -> str:
     return " ".join(f"b{position + 1}" for position in np.flatnonzero(bits))
 
 
-def codeword_rows(code: Code, limit: int = 16) -> list[tuple[str, str]]:
+def codeword_rows(code: BlockCode, limit: int = 16) -> list[tuple[str, str]]:
     """The first messages in counting order, each with its codeword."""
     messages = [_binary(number, code.dimension) for number in range(min(2**code.dimension, limit))]
     return [(text, bit_string(encode(code, [int(bit) for bit in text]))) for text in messages]

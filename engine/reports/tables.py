@@ -30,7 +30,7 @@ class Table:
     def of(cls, caption: str, rows: Iterable[Row], figures: dict[str, str]) -> "Table":
         cells, codes, names = [], {}, list[str]()
         for row in rows:
-            names = names or label_columns(row)
+            names = names or [name for name in label_columns(row) if name not in figures]
             cells.append({name: _label(row[name]) for name in names})
             cells[-1] |= {name: _figure(row[name]) for name in figures if name in row}
             if row["code"] not in codes:
@@ -70,6 +70,13 @@ class Table:
     def of_exact_rates(cls, rows: Iterable[Row], rates: Sequence[Rate]) -> "Table":
         return cls.of("Exact rates", rows, {f"{rate.name}_exact": rate.name for rate in rates})
 
+    @classmethod
+    def of_solutions(cls, rows: Sequence[Row], unknown: str, rate: Rate, target: float) -> "Table":
+        extreme = "Highest p" if unknown == "p" else "Least depth"
+        figures = {unknown: unknown, f"{rate.name}_exact": rate.name}
+        shown = [row | {unknown: _label(row[unknown]) or None} for row in rows]
+        return cls.of(f"{extreme} at which {rate.name} <= {target:g}", shown, figures)
+
     def lines(self) -> Iterator[str]:
         if not self.rows:
             return
@@ -106,7 +113,11 @@ class Table:
 
 def code_phrases(row: Row) -> list[str]:
     """What the code is, in numbers that show a slip."""
-    sizes = f"{row['code']} (n = {row['n']}, k = {row['k']}, d = {row['d']})"
+    distance = f"d = {row['d']}" if row["d"] else f"d >= {row['d_at_least']}"
+    if not row["d"] and row["d_at_least"] == 2:
+        distance = "d unknown"
+    symbols = f", {row['symbol_bits']}-bit symbols" * (row["symbol_bits"] != 1)
+    sizes = f"{row['code']} (n = {row['n']}, k = {row['k']}, {distance}{symbols})"
     return [sizes, f"g(x) = {row['polynomial']}"] if row["polynomial"] else [sizes]
 
 

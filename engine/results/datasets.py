@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..channels import CHANNELS, number_columns
-from ..codes import Code
+from ..codes import BlockCode, Code
 from ..codes.linear import message_mask, restore
+from ..codes.long_codes import restore_long_code
 from ..experiments.point import Experiment, Point
 from ..experiments.rates import RATES, SUM_NAMES
 from ..stream.methods import JUMP, STEP, modelled, orbiting
@@ -53,11 +54,12 @@ def tables(series: Sequence[Series]) -> dict[tuple[str, ...], Columns]:
     sizes = [len(part) for part in series]
     renumbered = [np.take([origins.index(o) for o in s.origins], s.runs["origin"]) for s in series]
 
-    width = max((code.length for code in codes), default=1)
-    height = max([1, *(code.redundancy for code in codes)])
+    small = {code: index for code, index in codes.items() if isinstance(code, Code)}
+    width = max((code.length for code in small), default=1)
+    height = max([1, *(code.redundancy for code in small)])
     matrices = np.zeros((len(codes), height, width), np.uint8)
     masks = np.zeros((len(codes), width), np.uint8)
-    for code, index in codes.items():
+    for code, index in small.items():
         matrices[index, : code.redundancy, : code.length] = code.parity_check
         masks[index, : code.length] = message_mask(code)
 
@@ -157,22 +159,25 @@ def series_in(columns: Columns) -> list[Series]:
     return series
 
 
-def _code(columns: Columns, index: int) -> Code:
-    if "code_definition" in columns and json.loads(columns["code_definition"][index]) is not None:
-        raise ValueError("a kind of code is unknown; a newer chaosfec may know it")
+def _code(columns: Columns, index: int) -> BlockCode:
+    name = columns["code_name"][index].decode()
+    if "code_definition" in columns and (
+        definition := json.loads(columns["code_definition"][index])
+    ):
+        return restore_long_code(definition, name)
     length, dimension = columns["n"][index], columns["k"][index]
     matrix = columns["parity_check"][index, : length - dimension, :length].astype(np.uint8)
     parity = np.flatnonzero(columns["is_message"][index, :length] == 0).tolist()
     if matrix.max(initial=0) > 1 or not np.array_equal(matrix[:, parity], np.eye(len(matrix))):
         raise ValueError("a parity-check matrix is not systematic")
-    return restore(matrix, parity, columns["code_name"][index].decode())
+    return restore(matrix, parity, name)
 
 
 def _experiment(
     columns: Mapping[str, list[Any]],
     index: int,
     blocks: int,
-    codes: list[Code],
+    codes: list[BlockCode],
     definitions: list[Any],
 ) -> Experiment:
     """Format 1 has no method and no definitions."""

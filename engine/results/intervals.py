@@ -114,16 +114,15 @@ def cluster_sizes(experiment: Experiment) -> Floats:
         memory = abs(model.correlation)
         span = min((1 + memory) / (1 - memory), longest) if memory < 1 else longest
         bits = 1 + (span - 1) * (worst - best)
-        touched = min(
-            span, point.depth + (span - 1) / code.length, layout.most_frames * point.depth
-        )
-        failing = bdtrc(radius, code.length, worst) if worst < 0.5 else 1.0
+        touched = min(span, point.depth + (span - 1) / code.bits, layout.most_frames * point.depth)
+        failing = bdtrc(radius, code.bits, worst) if worst < 0.5 else 1.0
         blocks = 1 + (touched - 1) * failing
     # A failed block keeps the channel's errors, and may gain up to a codeword's worth.
-    kept = min(bits, blocks * code.length * worst)
-    wrong = min(
-        kept + blocks * max(code.distance, code.length * model.mean_error), blocks * code.length
+    kept = min(bits, blocks * code.bits * worst)
+    codeword = code.designed_distance * min(
+        code.symbol_bits, max(bits, code.symbol_bits / (radius + 1))
     )
+    wrong = min(kept + blocks * max(codeword, code.bits * model.mean_error), blocks * code.bits)
     in_message = max(blocks, wrong * code.dimension / code.length)
     return np.array([bits, wrong, in_message, blocks, blocks, blocks])
 

@@ -77,7 +77,7 @@ def sweep(
         raise InputError(
             "threads and devices do not apply on a cluster. Set them when you start its workers."
         )
-    points = point_grid(codes, decoders, depths, channels, **parameters)
+    points = point_grid(codes, decoders, depths, channels, None, **parameters)
     experiments = [Experiment.of(point, blocks, window, method) for point in points]
     if any(experiment.window != window for experiment in experiments):
         notices.warning("x0 and jitter do not apply to jump, which starts from the stationary law.")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from ..channels import Modelled, Orbiting
+from ..channels import Modelled
 from ..experiments.point import Experiment
-from ..stream.methods import JUMP, STEP
+from ..stream.methods import JUMP, STEP, bit_steps
 from .workers import Crew
 
 _WORTH_A_HINT = 10  # seconds
@@ -38,9 +38,10 @@ def _has_model(experiment: Experiment) -> bool:
 
 
 def _cost(experiment: Experiment) -> float:
-    channel, steps = experiment.point.channel, experiment.trajectory_steps
-    weight = channel.step_cost if experiment.method == STEP and isinstance(channel, Orbiting) else 1
-    return weight * steps * experiment.layout.trajectories
+    steps = experiment.trajectory_steps * experiment.layout.trajectories
+    if experiment.method == STEP:  # which counts a step of any map as one
+        return steps + (bit_steps(STEP, experiment.point.channel) - 1) * experiment.bits
+    return steps
 
 
 def _duration(seconds: float) -> str:

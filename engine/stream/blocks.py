@@ -15,14 +15,14 @@ T = TypeVar("T", bound=np.generic)
 _STEPS_AT_ONCE = 64
 
 
-def deinterleaved(steps: NDArray[T], layout: Layout) -> NDArray[T]:
+def deinterleaved(steps: NDArray[T], layout: Layout, symbol_bits: int = 1) -> NDArray[T]:
     """[step, trajectory] as [position, block, trajectory].
 
-    A frame sends bit 0 of each of its `depth` codewords, then their bit 1, and so on.
+    A frame sends symbol 0 of each of its `depth` codewords, then their symbol 1, and so on.
     """
     lanes = steps.shape[1]
-    frames = steps.reshape(-1, layout.length, layout.depth, lanes)
-    return frames.swapaxes(0, 1).reshape(layout.length, -1, lanes)
+    frames = steps.reshape(-1, layout.length // symbol_bits, layout.depth, symbol_bits, lanes)
+    return frames.transpose(1, 3, 0, 2, 4).reshape(layout.length, -1, lanes)
 
 
 def error_patterns(

@@ -69,19 +69,26 @@ def trajectory_steps(method: str, channel: Channel, window: Window, layout: Layo
     return events * _EVENT_STEPS[channel.model.states == 1]
 
 
-def jump_gain(channel: Channel) -> float:
-    """About how many times quicker `jump` is than `step`, in a long run."""
-    if not isinstance(channel, Modelled):
-        return 0.0
-    if not isinstance(channel, Orbiting) or not (rate := pace(channel).rate):
-        return math.inf
-    return channel.step_cost / (rate * _EVENT_STEPS[channel.model.states == 1])
+def bit_steps(method: str, channel: Channel) -> float:
+    """The cost of a bit, in a long run."""
+    if method == STEP:
+        return orbiting(channel).step_cost
+    channel = modelled(channel)
+    return pace(channel).rate * _EVENT_STEPS[channel.model.states == 1]
 
 
 def chosen_method(
-    method: str, channel: Channel, window: Window, blocks: object, length: int
+    method: str,
+    channel: Channel,
+    window: Window,
+    blocks: object,
+    length: int,
+    is_long: bool = False,
 ) -> str:
-    """`auto` is `step` wherever that can do the run, so that a command keeps its counts."""
+    """`auto` is the quicker for a long code, and else `step` wherever that can do the run.
+
+    So a command keeps its counts from release to release.
+    """
     if (method := known_name("method", method, ("auto", *METHODS))) != "auto":
         return method
     if not isinstance(channel, Orbiting):
@@ -92,24 +99,36 @@ def chosen_method(
         channel.check_simulable()
     except InputError:
         return JUMP
-    return JUMP if isinstance(blocks, Real) and float(blocks) > MAX_STEPPED_BITS // length else STEP
+    is_too_long = isinstance(blocks, Real) and not blocks <= MAX_STEPPED_BITS // length
+    return (
+        JUMP
+        if is_too_long or (is_long and bit_steps(JUMP, channel) < bit_steps(STEP, channel))
+        else STEP
+    )
 
 
 def default_jumped_blocks(channel: Modelled, length: int) -> int:
+    rate = pace(channel).rate
+    return round_size(DEFAULT_EVENTS / rate / length if rate else math.inf, length)
+
+
+def round_size(blocks: float, length: int) -> int:
     """To one significant digit, so that a row's size reads well."""
-    rate, most = pace(channel).rate, MAX_JUMPED_BITS // length
-    wanted = max(int(min(DEFAULT_EVENTS / rate / length, most)) if rate else most, GROUP)
+    most = MAX_JUMPED_BITS // length
+    wanted = max(int(min(blocks, most)), GROUP)
     unit = 10 ** (len(str(wanted)) - 1)
     nearest = (2 * wanted + unit) // (2 * unit) * unit
     return int(nearest if nearest <= most else wanted // unit * unit)
 
 
-def check_method(method: str, channel: Channel, window: Window, blocks: int, length: int) -> None:
+def check_method(
+    method: str, channel: Channel, window: Window, blocks: int, length: int, depth: int
+) -> None:
     """Refuses a run that the method cannot make."""
     if method == STEP:
         orbiting(channel).check_simulable()
         window.burn_in(orbiting(channel))
-        most = MAX_STEPPED_BITS // length
+        most = min(MAX_STEPPED_BITS, 2**63 // (length * depth)) // length
     else:
         channel = modelled(channel)
         if 0 < channel.mean_error < 0.999 * SMALLEST_JUMPED_RATE:
@@ -118,7 +137,7 @@ def check_method(method: str, channel: Channel, window: Window, blocks: int, len
                 "simulation. Use `theory` for its exact rates."
             )
         found = pace(channel)
-        cluster = found.trajectory_bits * found.rate + found.cluster
+        cluster = max(found.trajectory_bits, length * depth) * found.rate + found.cluster
         most = MAX_JUMPED_BITS // length
         if found.rate:
             most = min(most, int(_MAX_EVENTS_TIMES_CLUSTER / max(cluster, 1) / found.rate / length))

@@ -5,7 +5,8 @@ from pathlib import Path
 from ...common.errors import InputError
 from ...common.names import path_endings
 from ...common.user_files import read_small_file
-from ..linear import Code, with_doubts
+from ..block_code import with_doubts
+from ..linear import Code
 from .formats import read_matrices
 from .labels import GENERATOR, PARITY_CHECK, Matrix, role_of_name
 

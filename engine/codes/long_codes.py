@@ -1,0 +1,185 @@
+"""Codes that are held as a polynomial, with the message first and the highest power first."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Bits, Words, bits_of_symbols, symbols_of_bits
+from ..common.checks import printable, whole_number
+from ..common.errors import InputError
+from ..common.names import MAX_NAME
+from . import bch, gf2
+from .block_code import BlockCode
+from .fields import Field, field
+from .weights import MAX_DUAL_BITS, dual_weights, least_weight
+
+MAX_LONG_LENGTH = 65_535
+MAX_CHECK_BITS = 64  # of a code that is only a polynomial
+MAX_PARITY_SYMBOLS = 256
+
+
+class PolynomialCode(BlockCode):
+    """The multiples of `generator_polynomial`, whose coefficients are listed highest first."""
+
+    generator_polynomial: tuple[int, ...]
+
+    def _define(self, name: str, length: int, redundancy: int, definition: dict[str, Any]) -> None:
+        self.name, self.definition = printable(name)[:MAX_NAME], definition
+        self.length, self.dimension = length, length - redundancy
+        self.message_positions = range(self.dimension)
+        self._identity = tuple(definition.items())
+
+
+class LongCyclic(PolynomialCode):
+    """A binary code that is only a polynomial, as a CRC is. It can detect, but not correct."""
+
+    default_decoder = "detect"
+
+    def __init__(self, length: int, generator: int, name: str) -> None:
+        degree = generator.bit_length() - 1
+        if length > MAX_LONG_LENGTH or degree > MAX_CHECK_BITS:
+            raise InputError(
+                f"{name} has n = {length:,} and {degree} check bits, past the limits of "
+                f"n <= {MAX_LONG_LENGTH:,} and {MAX_CHECK_BITS}. Use a shorter one."
+            )
+        whole_number("the polynomial's degree", degree, 1, length - 1)
+        self._define(name, length, degree, {"family": "cyclic", "n": length, "g": hex(generator)})
+        self._divide_by(generator)
+
+    def _divide_by(self, generator: int) -> None:
+        self._generator = generator
+        self.generator_polynomial = tuple(map(int, f"{generator:b}"))
+
+    @cached_property
+    def dual_weights(self) -> dict[int, int] | None:
+        """How many words of the dual code have each weight, if they are few enough to count."""
+        if self.redundancy > MAX_DUAL_BITS:
+            return None
+        return dual_weights(self.bit_syndromes(), self.redundancy)
+
+    @cached_property
+    def distance(self) -> int | None:
+        return least_weight(self.length, self.dual_weights) if self.dual_weights else None
+
+    @property
+    def polynomial(self) -> str:
+        return gf2.polynomial_text(self._generator)
+
+    def encode_bits(self, messages: Bits) -> Bits:
+        remainders = gf2.powers_of_x(self._generator, self.length)[: self.redundancy - 1 : -1]
+        size = -(-self.redundancy // 8)
+        table = np.frombuffer(b"".join(each.to_bytes(size) for each in remainders), np.uint8)
+        rows = table.reshape(self.dimension, size)
+        checks = np.zeros((len(messages), size), np.uint8)
+        for check, message in zip(checks, messages, strict=True):
+            np.bitwise_xor.reduce(rows[message > 0], out=check)
+        return np.hstack([messages, np.unpackbits(checks, axis=1)[:, -self.redundancy :]])
+
+    def bit_syndromes(self) -> Words:
+        return np.array(gf2.powers_of_x(self._generator, self.length)[::-1], np.uint64)
+
+
+class AlgebraicCode(PolynomialCode):
+    """Its words have the `roots` roots a^(step * j), from j = first on, in a field."""
+
+    field: Field
+    roots: int
+    first: int = 1
+    step: int = 1
+
+    @property
+    def designed_distance(self) -> int:
+        return self.roots + 1
+
+    def _roots_text(self) -> tuple[str, str, str]:
+        ends = (self.step * j % self.field.order for j in (self.first, self.first + self.roots - 1))
+        low, high = (f"a^{power}" for power in ends)
+        return (
+            low,
+            high,
+            f"where {gf2.polynomial_text(self.field.polynomial).replace('x', 'a')} = 0",
+        )
+
+
+class Bch(AlgebraicCode, LongCyclic):
+    default_decoder = "bounded"
+
+    def __init__(self, length: int, dimension: int, polynomial: int, name: str) -> None:
+        self.field = field(polynomial)
+        whole_number("n", length, dimension + 1, self.field.order)
+        t = bch.strengths(self.field.degree)[length - dimension]
+        definition = {"family": "bch", "n": length, "k": dimension, "poly": hex(polynomial)}
+        self._define(name, length, length - dimension, definition)
+        self._divide_by(bch.generator(polynomial, t))
+        self.roots = 2 * t
+
+    @property
+    def polynomial(self) -> str:
+        if self.redundancy <= MAX_CHECK_BITS:
+            return super().polynomial
+        return "the least binary one with the roots {} to {}, {}".format(*self._roots_text())
+
+
+class ReedSolomon(AlgebraicCode):
+    def __init__(
+        self, length: int, dimension: int, polynomial: int, first: int, step: int, name: str
+    ) -> None:
+        self.field = over = field(polynomial)
+        if not 0 < dimension < length <= min(over.order, dimension + MAX_PARITY_SYMBOLS):
+            raise InputError(
+                f"{name} makes no code. With m = {over.degree}, it needs "
+                f"1 <= K < N <= {over.order:,} and N - K <= {MAX_PARITY_SYMBOLS}."
+            )
+        self.first = whole_number("first", first, 0, over.order - 1)
+        self.step = whole_number("step", step, 1, over.order - 1)
+        if (distinct := over.order // int(np.gcd(step, over.order))) < length:
+            raise InputError(
+                f"{name} makes no code: a^{step} has only {distinct} different powers, "
+                f"too few for {length} symbols. Use a step with no factor of {over.order}."
+            )
+        self.symbol_bits, self.roots = over.degree, length - dimension
+        definition = {"family": "rs", "n": length, "k": dimension, "poly": hex(polynomial)}
+        self._define(name, length, self.roots, definition | {"first": first, "step": step})
+        exponents = step * (first + np.arange(self.roots))
+        self.generator_polynomial = tuple(over.with_roots(exponents).tolist())
+
+    @property
+    def distance(self) -> int:
+        return self.roots + 1
+
+    @property
+    def polynomial(self) -> str:
+        low, high, where = self._roots_text()
+        steps = f" in steps of a^{self.step}" * (self.step > 1)
+        rest = f"{' ... ' * (self.roots > 2)}(x - {high}){steps}" * (self.roots > 1)
+        return f"(x - {low}){rest}, {where}"
+
+    def encode_bits(self, messages: Bits) -> Bits:
+        register = np.zeros((len(messages), self.roots + 1), np.int64)
+        for symbol in symbols_of_bits(messages, self.symbol_bits).T:
+            feedback = (symbol ^ register[:, 0])[:, None]
+            register[:, :-1] = register[:, 1:] ^ self.field.times(
+                feedback, self.generator_polynomial[1:]
+            )
+        return np.hstack([messages, bits_of_symbols(register[:, :-1], self.symbol_bits)])
+
+    def bit_syndromes(self) -> Words:
+        place, bit = np.divmod(np.arange(self.bits)[::-1], self.symbol_bits)
+        syndromes = np.zeros(self.bits, np.uint64)
+        for j in range(self.roots):
+            value = self.field.exp[(bit + place * self.step * (self.first + j)) % self.field.order]
+            syndromes |= value.astype(np.uint64) << np.uint64(j * self.symbol_bits)
+        return syndromes
+
+
+def restore_long_code(definition: dict[str, Any], name: str) -> PolynomialCode:
+    length = whole_number("n", definition["n"], 2, MAX_LONG_LENGTH)
+    if (family := definition["family"]) == "cyclic":
+        return LongCyclic(length, int(definition["g"], 16), name)
+    if family not in ("bch", "rs"):
+        raise ValueError(f"the code family {family!r} is unknown; a newer chaosfec may know it")
+    sizes = length, whole_number("k", definition["k"], 1, length), int(definition["poly"], 16)
+    if family == "bch":
+        return Bch(*sizes, name)
+    return ReedSolomon(*sizes, definition["first"], definition["step"], name)

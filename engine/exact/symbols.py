@@ -1,0 +1,71 @@
+"""The rates of a decoder that corrects up to t wrong symbols and passes every other block on.
+
+They are a sum over (position, wrong symbols so far, channel state). A stretch of the block is an
+array [wrong symbols, state before, state after], whose last entry stands for more than t. Stretches
+are joined by a convolution, so a long one comes from doubling. Nothing is subtracted.
+"""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..channels import Model
+from ..codes import BlockCode
+from ..common.arrays import Floats
+
+
+class Stretch(NamedTuple):
+    chance: Floats
+    errors: Floats  # the same, weighted by the bits that were flipped
+
+    def then(self, other: "Stretch") -> "Stretch":
+        errors = _joined(self.errors, other.chance) + _joined(self.chance, other.errors)
+        return Stretch(_joined(self.chance, other.chance), errors)
+
+    def repeated(self, times: int) -> "Stretch":
+        if times == 1:
+            return self
+        half = self.repeated(times // 2)
+        return half.then(half).then(self) if times % 2 else half.then(half)
+
+
+def ideal_rates(code: BlockCode, model: Model, depth: int, t: int) -> dict[str, float]:
+    symbol = _symbol(model, code.symbol_bits, depth, t)
+    # Row vectors: the blocks whose message is untouched so far, the others, and their flipped bits.
+    clean, touched, all_bits, message_bits = np.zeros((4, t + 2, 1, model.states))
+    clean[0, 0] = model.stationary
+    is_message = np.zeros(code.length, np.bool_)
+    is_message[np.asarray(code.message_positions)] = True
+    for in_message, run in groupby(is_message.tolist()):
+        part = symbol.repeated(len(list(run)))
+        added = _joined(clean + touched, part.errors)
+        all_bits = _joined(all_bits, part.chance) + added
+        message_bits = _joined(message_bits, part.chance) + added * in_message
+        harms = (np.arange(t + 2) > 0)[:, None, None] & in_message
+        touched = _joined(touched, part.chance) + _joined(clean, part.chance * harms)
+        clean = _joined(clean, part.chance * ~harms)
+    return {
+        "coded_ber": float(all_bits[-1].sum()) / code.bits,
+        "ber": float(message_bits[-1].sum()) / (code.dimension * code.symbol_bits),
+        "bler": float((clean + touched)[-1].sum()),
+        "message_bler": float(touched[-1].sum()),
+        "undetected_bler": 0.0,
+    }
+
+
+def _symbol(model: Model, bits: int, depth: int, t: int) -> Stretch:
+    """One symbol, and then those of the other codewords in its frame."""
+    moves = model.moves
+    alone = Stretch(moves, moves * np.array([0, 1])[:, None, None]).repeated(bits)
+    wait = model.after(bits * (depth - 1))
+    return Stretch(*(np.pad(part @ wait, ((0, t), (0, 0), (0, 0))) for part in alone))
+
+
+def _joined(first: Floats, second: Floats) -> Floats:
+    size, rows, states = first.shape
+    result = np.zeros((2 * size - 1, rows, states))
+    for count in np.flatnonzero(first.any(axis=(1, 2))):
+        result[count : count + size] += first[count] @ second
+    result[size - 1] = result[size - 1 :].sum(axis=0)
+    return result[:size]
