@@ -1,7 +1,7 @@
 """How often nominal 95% intervals hold the exact value, over repeats with seeds of their own."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 
 import chaosfec
 from chaosfec import GilbertElliott, Markov, Pwl, Tent
+from chaosfec.analysis.drawing import drawn
+from chaosfec.analysis.replaying import replayed_row
+from chaosfec.common.arrays import Floats
 from chaosfec.exact import exact_rates
-from chaosfec.experiments.rates import BLER, RATE_NAMES
+from chaosfec.experiments.point import Point
+from chaosfec.experiments.rates import BLER, RATE_NAMES, RATES, trials_in
 from chaosfec.results.collection import series_of
 from chaosfec.results.intervals import clopper_pearson, estimate
 
@@ -39,8 +43,8 @@ class Coverage:
     """Each array has a value per rate."""
 
     repeats: int
-    ours: NDArray[np.float64]
-    binomial: NDArray[np.float64]
+    ours: Floats
+    binomial: Floats
     plentiful: NDArray[np.bool_]
     block_errors: float  # expected in a repeat
 
@@ -56,6 +60,8 @@ class Coverage:
 _FRITCHMAN = Markov([[0.9999, 0, 1e-4], [0, 0.95, 0.05], [0.1, 0.4, 0.5]], [0, 0, 1])
 # A steady drizzle, frequent small bursts, and storms that hold a tenth of the errors.
 _STORMS = Markov([[1 - 1.0002e-4, 1e-4, 2e-8], [0.2, 0.8, 0], [1e-3, 0, 0.999]], [1e-4, 0.3, 0.5])
+
+_RADIO = GilbertElliott(1.76e-4, 0.0079, 5.8e-5, 0.249)  # as fitted to a Bluetooth link
 
 CASES = (
     Case("independent, plenty", Tent(0.1), 20_000),
@@ -102,7 +108,7 @@ CASES = (
     Case("KP4 ideal, few errors", Tent(1e-3), 5000, code="rs:544,514", decoder="ideal"),
     Case(
         "KP4 ideal, bursts, depth 4",
-        Pwl(2e-3, 0.1),
+        Pwl(8e-3, 0.1),
         4000,
         code="rs:544,514",
         decoder="ideal",
@@ -110,6 +116,18 @@ CASES = (
     ),
     Case("KP4 ideal, long bursts", Pwl(1e-6, 0.02), 5 * 10**5, code="rs:544,514", decoder="ideal"),
     Case("BCH(511,502), bursts", Pwl(1e-4, 0.5), 4000, code="bch:511,502"),
+)
+
+REPLAYS = (
+    Case("replay, independent, plenty", Tent(0.03), 200_000),
+    Case("replay, independent, few errors", Tent(0.002), 50_000),
+    Case("replay, bursts of 15, 5 expected", Pwl(1e-4, 1 / 15), 107_000),
+    Case("replay, bursts of 15, 20 expected", Pwl(1e-3, 1 / 15), 43_000),
+    Case("replay, bursts of 10, plenty", Pwl(0.02, 0.1), 400_000),
+    Case("replay, 600 packets, depth 64", _RADIO, 256, seeds=600, depth=64),
+    Case("replay, 12 packets", _RADIO, 10_000, seeds=12),
+    Case("replay, Fritchman, Golay", _FRITCHMAN, 100_000, code="golay:23,12"),
+    Case("replay, RS(255,239), depth 2", _RADIO, 2000, code="rs:255,239", decoder="ideal", depth=2),
 )
 
 
@@ -131,17 +149,37 @@ def coverage(case: Case, repeats: int) -> Coverage:
         (series,) = series_of(results)
         pooled.append(series.sums.reshape(count, case.seeds, -1).sum(axis=1, dtype=float))
     sums, experiment = np.concatenate(pooled), series.experiment
-    counts = sums[:, : len(RATE_NAMES)]
-    exact = np.array(exact_rates(experiment.point), float)  # NaN where it is null
-    trials = case.seeds * experiment.trials
     found = estimate([experiment], case.seeds, sums, 0.95)
+    trials, counts = case.seeds * experiment.trials, sums[:, : len(RATE_NAMES)]
+    return _coverage(experiment.point, trials, counts, found.low, found.high)
+
+
+def replay_coverage(case: Case, repeats: int) -> Coverage:
+    """Each repeat replays a drawn trace of case.seeds packets, with case.blocks blocks in each."""
+    point = Point(chaosfec.code(case.code), case.decoder, case.depth, case.channel)
+    packet, found = case.blocks * point.code.bits, []
+    for seed in range(repeats):
+        trace = replace(drawn(case.channel, case.seeds * packet, seed), packet=packet)
+        row = replayed_row(trace, point, 0.95)
+        found.append(
+            [
+                [row[rate.counter], row[f"{rate.name}_low"], row[f"{rate.name}_high"]]
+                for rate in RATES
+            ]
+        )
+    counts, low, high = np.array(found, float).transpose(2, 0, 1)
+    return _coverage(point, trials_in(case.seeds * case.blocks, point.code), counts, low, high)
+
+
+def _coverage(point: Point, trials: Floats, counts: Floats, low: Floats, high: Floats) -> Coverage:
+    exact = np.array(exact_rates(point), float)  # NaN where it is null
     ours, binomial = (
-        ((low <= exact) & (exact <= high)).mean(axis=0) + 0 * exact
-        for low, high in [(found.low, found.high), clopper_pearson(counts, trials, 0.95)]
+        ((lower <= exact) & (exact <= upper)).mean(axis=0) + 0 * exact
+        for lower, upper in [(low, high), clopper_pearson(counts, trials, 0.95)]
     )
     rarer = trials * np.minimum(exact, 1 - exact)
     plentiful = (rarer >= PLENTY) & (rarer**2 >= PLENTY * counts.var(axis=0))
-    return Coverage(repeats, ours, binomial, plentiful, float(exact[BLER] * trials[BLER]))
+    return Coverage(len(counts), ours, binomial, plentiful, float(exact[BLER] * trials[BLER]))
 
 
 def coverage_after_stopping(repeats: int, **rule: float) -> float:
@@ -163,8 +201,8 @@ def coverage_after_stopping(repeats: int, **rule: float) -> float:
 
 def report(rounds: int) -> None:
     rows = []
-    for case in CASES:
-        found = coverage(case, case.most_repeats)
+    for case in CASES + REPLAYS:
+        found = (replay_coverage if case in REPLAYS else coverage)(case, case.most_repeats)
         shares = [
             f"{100 * s:.1f}{'*' * bool(p)}".replace("nan", "-")
             for s, p in zip(found.ours, found.plentiful, strict=True)

@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. The modules behind them are not.
 """
 
+from .analysis import describe, draw, fit, replay
 from .backends.doctor import doctor
 from .channels import GilbertElliott, Markov, Pwl, Tent
 from .codes import Code, code
@@ -14,6 +15,7 @@ from .plots import plot
 from .results import Results, load, merge
 from .running import SweepError, sweep
 from .study import reproduce
+from .traces import Trace, read_trace
 from .version import __version__ as __version__
 
 __all__ = [
@@ -26,15 +28,21 @@ __all__ = [
     "Results",
     "SweepError",
     "Tent",
+    "Trace",
     "code",
     "decode",
+    "describe",
     "doctor",
+    "draw",
     "draw_errors",
     "encode",
     "explain",
+    "fit",
     "load",
     "merge",
     "plot",
+    "read_trace",
+    "replay",
     "reproduce",
     "solve",
     "sweep",

@@ -17,6 +17,7 @@ from ..common.arrays import Floats
 from ..common.checks import printable
 from ..common.errors import InputError
 from ..common.names import MAX_NAME, path_endings
+from ..common.notices import notices
 from ..common.user_files import PathLike, as_text, read_small_file
 from .channel import Modelled, Parameter
 from .model import MAX_STATES, Model, closed_classes
@@ -67,6 +68,15 @@ class Markov(Modelled):
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         object.__setattr__(model, "longer_names", path_endings(Path(path)))
+        if isinstance(bits := found.get("fitted_to_bits"), int) and bits > 0:
+            notices.warning(
+                "%s was fitted to %s bits. Rates below about %.0e are extrapolation, and no "
+                "interval allows for the model being wrong.%s",
+                model.label,
+                f"{bits:,}",
+                100 / bits,
+                " It missed some of that trace's own rates." * (found.get("missed") is True),
+            )
         return model
 
     @classmethod

@@ -12,7 +12,7 @@ import click
 from ..common.errors import ChaosfecError, InputError
 from ..common.notices import notices
 from ..version import __version__
-from . import explain_and_code, files, simulate
+from . import explain_and_code, files, simulate, traces
 from .declaring import Command
 from .terminal import say, saying_notices
 
@@ -54,6 +54,10 @@ for _function in (
     files.show,
     files.plot,
     files.merge,
+    traces.describe,
+    traces.replay,
+    traces.fit,
+    traces.draw,
     simulate.reproduce,
     explain_and_code.explain,
     explain_and_code.code,

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from ..channels import CHANNELS, Channel, Pwl
+from ..channels import Channel, Pwl
 from ..codes import DEFAULT_CODE, Code
 from ..common.checks import known_name, whole_number
 from ..common.errors import InputError
 from ..experiments import chain
-from ..experiments.grid import code_list, point_grid
+from ..experiments.grid import code_list, likeliest_kind, point_grid
 from ..experiments.point import Point
 from ..experiments.waterfall import waterfall
 from ..reports.chain_text import chain_lines
@@ -75,11 +75,9 @@ def code(
 
 def one_point(coding: o.Keywords, noise: o.Keywords) -> Point:
     """With no channel named, it is the first that takes the most of the parameters given."""
-    parameters = {name: values for name, values in noise.items() if name != "channels"}
-    implied = max(CHANNELS, key=lambda name: len(parameters.keys() & CHANNELS[name].described()))
     codes = code_list(coding.get("codes", DEFAULT_CODE))
     p = 0.1 if isinstance(codes[0], Code) else waterfall(codes[0])[-1]
-    grid: o.Keywords = coding | {"codes": codes, "channels": implied} | noise
+    grid: o.Keywords = coding | {"codes": codes, "channels": likeliest_kind(noise)} | noise
     point, *others = point_grid(**grid, defaults={"p": [p], "p2": [0.2]})
     if others:
         raise InputError(

@@ -17,7 +17,7 @@ def _rates(option: str, texts: list[str]) -> list[Rate]:
     return rates_named(parsing.names(option, texts))
 
 
-def _output_format(_: str, text: str) -> str:
+def output_format(_: str, text: str) -> str:
     return known_name("format", text, ("table", "csv", "json"))
 
 
@@ -81,6 +81,16 @@ _FILTERS = {
 
 Keywords = dict[str, Any]
 Coding = Annotated[Keywords, Group("Code", _CODING)]
+Checking = Annotated[
+    Keywords,
+    Group(
+        "Checking the model",
+        {
+            "codes": replace(_CODING["codes"], help="As for sweep. Default: hamming:7,4."),
+            "depths": replace(_CODING["depths"], help="Interleaver depths. Default: 1,8,64."),
+        },
+    ),
+]
 Decoding = Annotated[Keywords, Group("Decoder", {k: _CODING[k] for k in ("decoders", "depths")})]
 Noise = Annotated[
     Keywords,
@@ -125,7 +135,7 @@ def figure_option(text: str) -> Option:
 Confidence = Annotated[float, Option("C", "Level of the intervals. Default: 95%.", parsing.real)]
 File = Annotated[str, Option("FILE", "A results file.", positional=True)]
 Format = Annotated[
-    str, Option("NAME", "table (default), or csv or json, with every rate.", _output_format)
+    str, Option("NAME", "table (default), or csv or json, with every rate.", output_format)
 ]
 XAxis = Annotated[
     str | None, Option("NAME", "The x axis: a channel parameter, depth, code, decoder or channel.")

@@ -58,6 +58,10 @@ def as_list(name: str, values: object) -> list[Any]:
     raise InputError(f"{name} is empty; give at least one.")
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def printable(text: str) -> str:
     """The text without control characters, so that it cannot drive a terminal."""
     return "".join(character if character.isprintable() else "?" for character in text)

@@ -95,6 +95,20 @@ def channel_grid(
     return [one for each in chosen for one in (each.grid(axes[each]) if each in axes else [each])]
 
 
+def one_channel(channels: Channels | None, parameters: Mapping[str, Any]) -> Channel:
+    """With none named, it is the first kind that takes the most of the parameters given."""
+    found = channel_grid(channels or likeliest_kind(parameter_lists(parameters)), parameters, {})
+    if len(found) > 1:
+        raise InputError(
+            f"This takes one channel, but got {len(found)}. Give each option one value."
+        )
+    return found[0]
+
+
+def likeliest_kind(parameters: Mapping[str, Any]) -> str:
+    return max(CHANNELS, key=lambda name: len(parameters.keys() & CHANNELS[name].described()))
+
+
 def models_named_apart(
     channels: Sequence[Channel], stored: Iterable[Channel] = ()
 ) -> list[Channel]:

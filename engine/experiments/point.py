@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from ..channels import Channel, Model, channel_cells, channel_labels, model_of
 from ..channels.channel import check_is_channel
 from ..codes import BlockCode, Code
@@ -36,7 +34,7 @@ from ..stream.methods import (
     trajectory_steps,
 )
 from ..stream.window import Window
-from .rates import RATES
+from .rates import trials_in
 from .waterfall import decoding_steps
 
 MAX_DEPTH = 256  # of a simulation
@@ -145,10 +143,7 @@ class Experiment:
 
     @cached_property
     def trials(self) -> Floats:
-        """For each rate, the bits or blocks in one run."""
-        return np.array(
-            [self.blocks * rate.trials_per_block(self.point.code) for rate in RATES], float
-        )
+        return trials_in(self.blocks, self.point.code)
 
     @cached_property
     def layout(self) -> Layout:

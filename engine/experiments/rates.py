@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from ..codes import BlockCode
+from ..common.arrays import Floats
 from ..common.checks import as_list, known_name
 
 
@@ -33,6 +36,11 @@ BLER = RATE_NAMES.index("bler")
 
 # What a backend returns for a run: each counter summed over trajectories, then its squares.
 SUM_NAMES = (*(rate.counter for rate in RATES), *(f"{rate.counter}_squares" for rate in RATES))
+
+
+def trials_in(blocks: int, code: BlockCode) -> Floats:
+    """For each rate, the bits or blocks that it is a share of."""
+    return np.array([blocks * rate.trials_per_block(code) for rate in RATES], float)
 
 
 def rate_named(name: str) -> Rate:

@@ -69,6 +69,8 @@ class CurvePlot:
         values = np.concatenate([column(self._rows, rate.name) for rate in rates])
         exact = np.concatenate([column(self._rows, f"{rate.name}_exact") for rate in rates])
         is_simulated, entries = not np.isnan(values).all(), []
+        is_trace = all(row["channel"] == "trace" for row in self._rows)
+        markers, lines = ("replayed", "model") if is_trace else ("simulated", "exact")
         for label, look in self._looks.items() if len(self._looks) > 1 else ():
             marker = (
                 look.marker
@@ -81,13 +83,13 @@ class CurvePlot:
         if (values > 0).any():
             level = f"{100 * self._confidence:g}%" if self._confidence else "with its"
             entries.append(
-                legend_entry(f"simulated, {level} interval", color=GREY, marker="o", ls="")
+                legend_entry(f"{markers}, {level} interval", color=GREY, marker="o", ls="")
             )
         if (values == 0).any():
             label = "no errors: upper bound"
             entries.append(legend_entry(label, color=GREY, marker="v", mfc="none", ms=6, ls=""))
         if not np.isnan(exact).all() and (is_simulated or not entries):
-            entries.append(legend_entry("exact", color=GREY))
+            entries.append(legend_entry(lines, color=GREY))
         return entries
 
     def _label(self, curve: Curve) -> str:

@@ -5,6 +5,7 @@ import numbers
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from ..common.errors import InputError
@@ -48,6 +49,9 @@ def _checked_rows(source: Any, rates: Sequence[Rate]) -> list[Row]:
         raise InputError(
             f"Cannot plot a {type(source).__name__}. Give results, their file, or a list of rows."
         ) from None
+    for row, rate in product(rows, rates):  # beside a trace, a model's rates are the line
+        if f"{rate.name}_model" in row:
+            row[f"{rate.name}_exact"] = row[f"{rate.name}_model"]
     columns = dict.fromkeys(name for row in rows for name in row)
     needed = [*CODING, "channel", "mean_p"]
     for rate in rates:

@@ -67,6 +67,13 @@ class Table:
         return table
 
     @classmethod
+    def of_replay(cls, rows: Iterable[Row], rate: Rate, confidence: float) -> "Table":
+        ends = {f"{rate.name}_{end}": end for end in ("low", "high", "model")}
+        figures = {"blocks": "blocks", rate.counter: "errors", rate.name: rate.name} | ends
+        shown = (row | {"run_blocks": None} for row in rows)
+        return cls.of(f"{rate.title}, with {100 * confidence:g}% intervals", shown, figures)
+
+    @classmethod
     def of_exact_rates(cls, rows: Iterable[Row], rates: Sequence[Rate]) -> "Table":
         return cls.of("Exact rates", rows, {f"{rate.name}_exact": rate.name for rate in rates})
 

@@ -8,19 +8,22 @@ count divided by it.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..channels.bursts import clustering
+from ..codes import BlockCode
 from ..common.arrays import Floats
 from ..common.checks import real_number
 from ..decoding import corrects_up_to
-from ..experiments.point import MAX_POINTS, Experiment
+from ..experiments.point import MAX_POINTS, Experiment, Point
 from ..experiments.rates import RATES, Rate
 
 DEFAULT_CONFIDENCE = 0.95
 _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data
+_FEWEST_SAMPLES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,17 +66,55 @@ def estimate(
 
     scatter = np.maximum(squares - (value * (run_trials / blocks)) ** 2 * runs * squared_blocks, 0)
     scatter *= trajectories / np.maximum(trajectories - 1, 1)
-    binomial = counts * (1 - value) * (trajectories > 1)
-    # With few errors their scatter says little, and the model's clusters dominate the mean.
     cluster = np.array([cluster_sizes(experiment) for experiment in experiments])[:, chosen]
-    prior = _PRIOR_CLUSTERS * cluster
-    effect = np.maximum((scatter + prior * cluster) / (binomial + prior), least_effect)
+    binomial = counts * (1 - value) * (trajectories > 1)
+    effect = np.maximum(_design_effect(scatter, binomial, cluster), least_effect)
     # The scatter of a few trajectories is itself uncertain: widen as Student's t does, though not
     # past the model's figure.
     effect = np.maximum(effect, np.minimum(effect * _student(trajectories, confidence), cluster))
+    return _with_effect(counts, trials, effect, confidence)
 
+
+def estimate_without_model(
+    point: Point,
+    counts: Floats,
+    trials: Floats,
+    scatter: Floats,
+    samples: Floats,
+    confidence: float,
+) -> Estimates:
+    """From [row, rate] of all six rates, whose `scatter` is that of so many independent samples.
+
+    The size of a burst is judged from the scatter of the channel's own errors.
+    """
+    code, binomial = point.code, counts * (1 - counts / trials)
+    bits = np.maximum(scatter[:, :1] / np.maximum(binomial[:, :1], 1), 1)
+    radius = _radius(point)
+    blocks = 1 + (bits - 1) / (radius + 1)
+    cluster = _clusters(code, radius, bits, blocks, 0.5, counts[:, :1] / trials[:, :1])
+    effect = np.maximum(_design_effect(scatter, binomial, cluster), 1)
+    # A variance that rests on a few bursts is as uncertain as one from a few samples.
+    effect = effect * _student(
+        np.minimum(samples, _FEWEST_SAMPLES + counts / effect / 2), confidence
+    )
+    return _with_effect(counts, trials, effect, confidence)
+
+
+def _design_effect(scatter: Floats, binomial: Floats, cluster: Floats) -> Floats:
+    """With few errors their scatter says little, and the unseen clusters dominate."""
+    prior = _PRIOR_CLUSTERS * cluster
+    return (scatter + prior * cluster) / (binomial + prior)
+
+
+def _with_effect(counts: Floats, trials: Floats, effect: Floats, confidence: float) -> Estimates:
+    value = counts / trials
     low, high = clopper_pearson(counts / effect, trials / effect, confidence)
     return Estimates(value, np.minimum(low, value), np.maximum(high, value))
+
+
+def _radius(point: Point) -> int:
+    decoder = "bounded" if point.decoder == "complete" else point.decoder
+    return corrects_up_to(point.code, decoder) or 0
 
 
 def _least_effect(experiment: Experiment) -> float:
@@ -104,7 +145,7 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     code, model = point.code, point.model
     worst, best = max(errors := model.error.tolist()), min(errors)
     longest = layout.most_frames * layout.frame_bits
-    radius = corrects_up_to(code, "bounded" if point.decoder == "complete" else point.decoder) or 0
+    radius = _radius(point)
     if model.states > 2:
         # Its bursts have no one length or density, but a failed block uses up radius + 1 errors.
         bits = min(clustering(model).largest, 1 + (longest - 1) * (worst - best))
@@ -117,14 +158,20 @@ def cluster_sizes(experiment: Experiment) -> Floats:
         touched = min(span, point.depth + (span - 1) / code.bits, layout.most_frames * point.depth)
         failing = bdtrc(radius, code.bits, worst) if worst < 0.5 else 1.0
         blocks = 1 + (touched - 1) * failing
+    return _clusters(code, radius, bits, blocks, worst, model.mean_error)
+
+
+def _clusters(
+    code: BlockCode, radius: int, bits: Any, blocks: Any, density: float, mean: Any
+) -> Floats:
+    """What a burst adds to each counter, if it has so many errors and fails so many blocks."""
     # A failed block keeps the channel's errors, and may gain up to a codeword's worth.
-    kept = min(bits, blocks * code.bits * worst)
-    codeword = code.designed_distance * min(
-        code.symbol_bits, max(bits, code.symbol_bits / (radius + 1))
-    )
-    wrong = min(kept + blocks * max(codeword, code.bits * model.mean_error), blocks * code.bits)
-    in_message = max(blocks, wrong * code.dimension / code.length)
-    return np.array([bits, wrong, in_message, blocks, blocks, blocks])
+    kept = np.minimum(bits, blocks * code.bits * density)
+    spread = np.minimum(code.symbol_bits, np.maximum(bits, code.symbol_bits / (radius + 1)))
+    gained = np.maximum(code.designed_distance * spread, code.bits * mean)
+    wrong = np.minimum(kept + blocks * gained, blocks * code.bits)
+    in_message = np.maximum(blocks, wrong * code.dimension / code.length)
+    return np.hstack([bits, wrong, in_message, blocks, blocks, blocks])
 
 
 def _student(samples: Floats, confidence: float) -> Floats:

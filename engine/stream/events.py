@@ -24,8 +24,8 @@ from .sfc64 import Sfc64
 
 KEY_FLIP = 0x6A756D70_6A756D70  # so that a channel's two methods have unrelated streams
 
-_ERROR_BIT = MAX_STATES  # of an outcome, above its next state
-_OUTCOME_BITS = np.uint64(2 * MAX_STATES - 1)
+ERROR_BIT = MAX_STATES  # of an outcome, above its next state
+OUTCOME_BITS = np.uint64(2 * MAX_STATES - 1)
 _ONE, _ROOT_HALF = np.uint64(0x3FF0000000000000), np.uint64(0x3FE6A09E667F3BCD)
 _MANTISSA = np.uint64(2**52 - 1)
 # log2((1 + s) / (1 - s)) / s as a cubic in s^2, highest power first: Chebyshev's interpolant.
@@ -100,8 +100,8 @@ def event_batches(
     table = event_table(channel)
     keys = np.full(len(seeds), channel.key ^ KEY_FLIP, np.uint64)
     generator = Sfc64(keys, seeds.astype(np.uint64), trajectories.astype(np.uint64))
-    chosen = np.searchsorted(table.starts, generator.next() | _OUTCOME_BITS, side="right") - 1
-    state = (table.starts[chosen] & _OUTCOME_BITS).astype(np.int64)
+    chosen = np.searchsorted(table.starts, generator.next() | OUTCOME_BITS, side="right") - 1
+    state = (table.starts[chosen] & OUTCOME_BITS).astype(np.int64)
     lanes, reached = np.arange(len(seeds)), np.zeros(len(seeds), np.int64)
     may_overflow = bool(table.dithers.any())
     size = 8  # short trajectories are common, so batches start small
@@ -140,12 +140,12 @@ def _next_events(
     for event in range(len(is_error)):
         generator.next(out=random[event])
         states[event] = state
-        pick, chosen = generator.next() | _OUTCOME_BITS, table.choices[0].take(state, mode="clip")
+        pick, chosen = generator.next() | OUTCOME_BITS, table.choices[0].take(state, mode="clip")
         for row in table.choices[1:]:
             entry = row.take(state, mode="clip")
             np.maximum(chosen, entry * (pick >= entry), out=chosen)
         outcome = chosen.view(np.int64)
-        is_error[event], state = outcome & _ERROR_BIT, outcome & (MAX_STATES - 1)
+        is_error[event], state = outcome & ERROR_BIT, outcome & (MAX_STATES - 1)
     scales = table.scales.take(states, mode="clip")
     dithers = table.dithers.take(states, mode="clip") if table.dithers.any() else table.dithers[:1]
     return gap(random, scales, dithers) + 1, state

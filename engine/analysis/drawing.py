@@ -1,0 +1,67 @@
+"""Traces of a channel: written to a file, or as a sample to describe."""
+
+from typing import Any
+
+import numpy as np
+
+from ..channels import Channel
+from ..common.checks import counted, whole_number
+from ..common.errors import InputError
+from ..common.notices import notices
+from ..common.user_files import PathLike, output_path
+from ..experiments.grid import one_channel
+from ..experiments.point import MAX_SEED
+from ..stream.methods import modelled, pace
+from ..stream.unbroken import unbroken_errors
+from ..traces import Trace
+from ..traces.trace import MAX_BITS, MAX_ERRORS
+from ..traces.writing import form_for, write_trace
+
+_MAX_EVENTS = 4 * MAX_ERRORS
+_SAMPLED_EVENTS = 10**6
+
+
+def draw(
+    channel: Channel | str | None = None,
+    *,
+    bits: int,
+    out: PathLike | None = None,
+    trace_format: str | None = None,
+    seed: int = 0,
+    **parameters: Any,
+) -> Trace:
+    """One unbroken stream of a channel's errors, which is also written to `out` if that is given.
+
+    >>> draw("tent", p=1e-9, bits=10**12).bits
+    1000000000000
+    """
+    chosen = one_channel(channel, parameters)
+    bits, seed = whole_number("bits", bits, 1, MAX_BITS), whole_number("seed", seed, 0, MAX_SEED)
+    path = None if out is None else output_path(out, np.ravel(parameters.get("model", [])))
+    form = form_for(path, trace_format, bits) if path else ""
+    trace = drawn(chosen, bits, seed)
+    if path:
+        write_trace(path, form, trace)
+        errors = counted(trace.errors, "error")
+        notices.info("Wrote %s as %s: %s, with %s.", out, form, counted(bits, "bit"), errors)
+    return trace
+
+
+def drawn(channel: Channel, bits: int, seed: int) -> Trace:
+    channel = modelled(channel)
+    if (load := bits * max(channel.mean_error / MAX_ERRORS, pace(channel).rate / _MAX_EVENTS)) > 1:
+        raise InputError(
+            f"A trace may have {MAX_ERRORS:,} errors, which for {channel} is about "
+            f"{bits / load:.2g} bits. Draw fewer, under several seeds."
+        )
+    positions = np.concatenate(list(unbroken_errors(channel, seed, bits)))
+    return Trace(positions, bits, bits, str(channel))
+
+
+def sample(channel: Channel, packet: int | None = None) -> Trace:
+    """Enough of its errors for smooth statistics, cut into packets if they are shorter."""
+    rate = pace(modelled(channel)).rate
+    bits = int(min(_SAMPLED_EVENTS / rate, MAX_BITS)) if rate else _SAMPLED_EVENTS
+    packet = min(packet or bits, bits)
+    whole = drawn(channel, bits - bits % packet, 0)
+    return Trace(whole.positions, whole.bits, packet, whole.name)
