@@ -16,12 +16,14 @@ from . import (
     overheads,
     reed_solomon,
     throughput,
+    traces,
 )
 
 PARTS = {
     "peers": throughput.backends_and_peers,
     "jump": jumping.per_error,
     "reed-solomon": reed_solomon.report,
+    "traces": traces.report,
     "shapes": throughput.shapes_of_work,
     "codes": throughput.other_codes,
     "start-up": overheads.start_up,

@@ -28,6 +28,12 @@ def test_coverage(case):
     assert found.holds, found
 
 
+@pytest.mark.parametrize("case", calibration.REPLAYS[1::2], ids=lambda case: case.name)
+def test_coverage_of_replay(case):
+    found = calibration.replay_coverage(case, repeats=300)
+    assert found.holds, found
+
+
 def test_the_binomial_interval_would_fail_that_test():
     found = calibration.coverage(calibration.Case("", Pwl(1e-3, 1 / 15), 43_000), repeats=1000)
     assert not dataclasses.replace(found, ours=found.binomial).holds

@@ -23,7 +23,7 @@ from ..experiments.rates import RATES, Rate
 
 DEFAULT_CONFIDENCE = 0.95
 _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data
-_FEWEST_SAMPLES = 8
+_FEWEST_SAMPLES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +92,10 @@ def estimate_without_model(
     radius = _radius(point)
     blocks = 1 + (bits - 1) / (radius + 1)
     cluster = _clusters(code, radius, bits, blocks, 0.5, counts[:, :1] / trials[:, :1])
-    effect = np.maximum(_design_effect(scatter, binomial, cluster), 1)
     # A variance that rests on a few bursts is as uncertain as one from a few samples.
-    effect = effect * _student(
-        np.minimum(samples, _FEWEST_SAMPLES + counts / effect / 2), confidence
-    )
-    return _with_effect(counts, trials, effect, confidence)
+    samples = np.minimum(samples, _FEWEST_SAMPLES + counts[:, :1] / bits / 2)
+    effect = _design_effect(scatter, binomial, cluster) * _student(samples, confidence)
+    return _with_effect(counts, trials, np.maximum(effect, 1), confidence)
 
 
 def _design_effect(scatter: Floats, binomial: Floats, cluster: Floats) -> Floats:

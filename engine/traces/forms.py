@@ -211,7 +211,7 @@ def _whole(values: NDArray[Any]) -> Integers:
     if len(wrong):
         raise InputError(
             f"It has the value {wrong[0]}, but a trace has whole numbers from 0 to {most:.0e}. "
-            "Correct it, or choose another --column."
+            "Write them with no mark between thousands, or choose another --column."
         )
     return whole
 

@@ -27,6 +27,7 @@ TraceLike = Trace | PathLike | ArrayLike
 Progress = Callable[[float, float], None]
 
 READING_OPTIONS = ("trace_format", "column", "invert", "sent", "length", "packet", "progress")
+_SAMPLED_VALUES = 2**17  # enough to see a counter of 16 bits wrap
 _LISTS = ("positions", "runs", "sequence")
 _GOOD_NEWS = re.compile(r"rec(eive|v)|arriv|deliver|success|correct|valid|good|\b(ok|ack|true)\b")
 _OTHER_FILES = {
@@ -114,8 +115,13 @@ def _content(
         raise InputError(f"It has no column {column!r}. Give the column itself as the trace.")
     if form in _LISTS and content.form not in (None, *_LISTS):
         raise InputError(f"It has the shape of {content.form}, and not of {form}. Check the form.")
-    first = next((piece for piece in content.pieces if len(piece)), np.zeros(0, np.uint8))
-    content.pieces = chain([first] if len(first) else [], content.pieces)
+    start: list[Any] = []
+    while (
+        sum(map(len, start)) < _SAMPLED_VALUES and (piece := next(content.pieces, None)) is not None
+    ):
+        start.append(piece)
+    first = np.concatenate(start)[:_SAMPLED_VALUES] if start else np.zeros(0)
+    content.pieces = chain(start, content.pieces)
     content.form = form or content.form or forms.evident_form(first, content.heading, length)
     return content
 

@@ -21,7 +21,9 @@ _SAMPLED_LINES = 2000
 _SAMPLED_CHARACTERS = 2**16
 _LONGEST_LINE = 4 * PIECE_BYTES
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]")
-_COMMENT = re.compile(r"(#|^[ \t]*(%|//)).*", re.MULTILINE)
+_SHEET_ERROR = r"#(N/?A|NV|DIV/0!|[A-Z]+[!?]|#{3,}$)"
+_COMMENT = re.compile(rf"((?<!\S)(?!{_SHEET_ERROR})#|^[ \t]*(%|//|```)).*", re.MULTILINE)
+_MISSING = re.compile(rf"[+-]?(nan|inf)|n/?a|null|none|\?|{_SHEET_ERROR}", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|true|false", re.IGNORECASE)
 _WITH_DECIMAL_COMMA = re.compile(r"\d+,(0{2,}|\d+[eE][+-]?\d+)")
 _PLAIN = str.maketrans("[]{}\xa0\f\x1a\ufeff", "        ")
@@ -121,8 +123,10 @@ def _pieces(source: Source, encoding: str) -> Iterator[tuple[int, str]]:
 
 
 def _cleaned(text: str) -> str:
-    if any(mark in text for mark in "#%/"):
+    if any(mark in text for mark in "#%/`"):
         text = _COMMENT.sub("", text)
+    if '""' in text:  # how a table of one column has an empty cell
+        text = re.sub(r'^""$', "n/a", text, flags=re.MULTILINE)
     return text.translate(_PLAIN)
 
 
@@ -170,10 +174,10 @@ def _count_titles(rows: list[list[str]]) -> int:
             continue  # the column names that pandas makes up
         line = "".join(row)
         is_mostly_bits = len(line) >= 8 and line.count("0") + line.count("1") > 0.8 * len(line)
-        if (
-            is_mostly_bits
-            or not words(row)
-            or (has_numbers and words(row) == usual and len(row) > len(usual))
-        ):
+        is_usual = has_numbers and words(row) == usual and len(row) > len(usual)
+        # A row of data with a bad cell must not pass for a title.
+        is_under_header = count > 0 and len(row) == len(rows[count - 1]) == len(later[0])
+        is_spoilt = (is_under_header and len(words(row)) < len(row)) or _MISSING.fullmatch(line)
+        if is_mostly_bits or is_usual or is_spoilt or not words(row):
             return count
     return len(rows)

@@ -38,6 +38,9 @@ def text_content(text: Text, form: str | None, column: str | None) -> Content:
         content.pieces = _in_reading_order(text, content, are_digits)
     if text.skipped and text.sample:
         content.origin += ", " * bool(content.origin) + f"from line {text.skipped + 1}"
+    if text.sample and any(map(is_number, " ".join(text.header).split())) and any(text.header[:1]):
+        title = printable(text.separator.join(text.header))[:40]
+        content.doubts.append(f"Its line {title!r} was taken for a title. If it is data, mend it.")
     if marked := _MARK.match(text.source.head[:400].decode(text.encoding, "replace")):
         content.form, content.length = marked[1], int(marked[2])
     if any(cell.lower() in ("true", "false") for cell in cells):
@@ -158,7 +161,7 @@ def _table(text: Text, form: str | None, column: str | None) -> Content:
 def _evident_column(text: Text, names: list[str], form: str | None) -> list[int]:
     """The columns that may hold the trace."""
     columns = {n: _column(text, n) for n in range(len(names))}
-    numeric = [n for n, cells in columns.items() if cells and is_number(cells[0])]
+    numeric = [n for n, cells in columns.items() if cells and is_number(cells[len(cells) // 2])]
     bits = [n for n in numeric if _are_bits(columns[n]) and not _PACKET.fullmatch(names[n])]
     named = [n for n in numeric if form_named_by(names[n]) and n not in bits]
     others = [
