@@ -14,7 +14,7 @@ from ..common.notices import notices
 from ..common.user_files import PathLike
 from ..decoding import check_affordable
 from ..decoding.positions import Tally
-from ..exact import exact_rate, missing_rates_notice
+from ..exact import exact_rate
 from ..experiments.grid import Codes, Depths, Names, one_channel, point_grid
 from ..experiments.point import Point, Row
 from ..experiments.rates import BLER, RATES, trials_in
@@ -132,8 +132,6 @@ def _stretch_counts(trace: Trace, point: Point) -> tuple[Integers, Integers]:
 
 def _caveats(trace: Trace, points: Sequence[Point], rows: Sequence[Any]) -> list[str]:
     lines = list(dict.fromkeys(doubt for point in points for doubt in point.code.doubts))
-    if "bler_model" in rows[0]:
-        lines += missing_rates_notice(points, RATES)
     most = max(range(len(rows)), key=lambda number: rows[number]["left_over_bits"])
     if bits := rows[most]["left_over_bits"]:
         lines.append(

@@ -70,11 +70,10 @@ class Markov(Modelled):
         object.__setattr__(model, "longer_names", path_endings(Path(path)))
         if isinstance(bits := found.get("fitted_to_bits"), int) and bits > 0:
             notices.warning(
-                "%s was fitted to %s bits. Rates below about %.0e are extrapolation, and no "
-                "interval allows for the model being wrong.%s",
+                "%s was fitted to %s bits. What happens less than once in so many is "
+                "extrapolation, and no interval allows for the model being wrong.%s",
                 model.label,
                 f"{bits:,}",
-                100 / bits,
                 " It missed some of that trace's own rates." * (found.get("missed") is True),
             )
         return model

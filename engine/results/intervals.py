@@ -90,7 +90,7 @@ def estimate_without_model(
     code, binomial = point.code, counts * (1 - counts / trials)
     bits = np.maximum(scatter[:, :1] / np.maximum(binomial[:, :1], 1), 1)
     radius = _radius(point)
-    blocks = 1 + (bits - 1) / (radius + 1)
+    blocks = np.maximum(1 + (bits - 1) / (radius + 1), np.minimum(bits, point.depth))
     cluster = _clusters(code, radius, bits, blocks, 0.5, counts[:, :1] / trials[:, :1])
     # A variance that rests on a few bursts is as uncertain as one from a few samples.
     samples = np.minimum(samples, _FEWEST_SAMPLES + counts[:, :1] / bits / 2)
