@@ -61,13 +61,12 @@ class Likelihood:
 
         slopes = np.zeros_like(values)
         np.add.at(slopes, self._roots, shares[:, None, None] * start[:, None])
-        turned = values.transpose(0, 2, 1)
         for (left, right), (used, add) in zip(self._levels[::-1], self._sums[::-1], strict=True):
             new = slice(done - len(left), done)
             slope, done = slopes[new] / scales[new, None, None], new.start
             parts = np.empty((2, *slope.shape))
-            np.matmul(slope, turned[right].copy(), out=parts[0])
-            np.matmul(turned[left].copy(), slope, out=parts[1])
+            np.matmul(slope, values.take(right, 0).mT, out=parts[0])
+            np.matmul(values.take(left, 0).mT, slope, out=parts[1])
             slopes[used] += (add @ parts.reshape(-1, states**2)).reshape(-1, states, states)
         total = self._weights @ (logarithms[self._roots] + np.log(chances))
         return Expectation(float(total), moves * slopes[:2], start * (shares @ onward))

@@ -17,7 +17,7 @@ from .likelihood import Expectation, Likelihood
 _RANDOM_STARTS = 6
 _STAGES = ((4, 5), (8, 2))  # so many steps, after which so many starts go on
 _MOST_EVALUATIONS = 150
-_SETTLED = 1e-3  # a gain in log-likelihood that is not worth another step
+_SETTLED = (6, 0.02)  # a search ends once so many steps have gained less log-likelihood than this
 _LARGEST_LOGIT = 45.0
 _FLOOR = 1e-20
 
@@ -128,10 +128,17 @@ def _peak(likelihood: Likelihood, start: Candidate) -> Candidate:
 
     ratios = np.log(start.transition / start.transition.max(axis=1, keepdims=True))
     first = np.clip(np.column_stack([ratios, logit(start.error)]), -_LARGEST_LOGIT, _LARGEST_LOGIT)
-    limits: Any = {"maxfun": _MOST_EVALUATIONS + states**2, "maxcor": 30}
-    limits["ftol"] = _SETTLED / 30 / max(abs(start.log_likelihood), 1)
+    limits: Any = {"maxfun": _MOST_EVALUATIONS + states**2, "maxcor": 30, "ftol": 1e-11}
+    history: list[float] = []
+
+    def check(_: object) -> None:
+        steps, gain = _SETTLED
+        history.append(best.log_likelihood)
+        if len(history) > steps and history[-1] - history[-1 - steps] < gain:
+            raise StopIteration
+
     with np.errstate(all="ignore"):
-        minimize(cost, first[is_free] * scale, jac=True, method="L-BFGS-B", options=limits)
+        minimize(cost, first[is_free] * scale, (), "L-BFGS-B", True, callback=check, options=limits)
     return best
 
 
