@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import chaosfec
-from chaosfec.backends.compiler import find_compiler, load_library, target_flags
 from chaosfec.backends.kernel_inputs import runs_and_setups
-from chaosfec.backends.kernel_source import with_includes
 from chaosfec.backends.task import Task
+from chaosfec.compiling.compiler import find_compiler, load_library, target_flags
+from chaosfec.compiling.includes import with_includes
 from chaosfec.experiments.point import Experiment, Point
 
 from .timing import Job

@@ -5,7 +5,7 @@ The names in `__all__` are the public API. The modules behind them are not.
 
 from .analysis import describe, draw, fit, replay
 from .backends.doctor import doctor
-from .channels import GilbertElliott, Markov, Pwl, Tent
+from .channels import GilbertElliott, Map, Markov, Pwl, Tent
 from .codes import Code, code
 from .common.errors import ChaosfecError, InputError
 from .exact import solve, theory
@@ -23,6 +23,7 @@ __all__ = [
     "Code",
     "GilbertElliott",
     "InputError",
+    "Map",
     "Markov",
     "Pwl",
     "Results",

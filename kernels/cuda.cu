@@ -14,7 +14,8 @@ extern "C" __global__ void count_errors(const Run* __restrict__ runs,
 
     scratch += (u64(blockIdx.x) * gridDim.y * blockDim.x + index) * setup.layout.scratch_words;
     Counts counts = {};
-    simulate({setup, run.seed, setup.layout.first + index, *code, table, scratch}, counts);
+    u64* const fault = sums + u64(gridDim.x) * SUMS;
+    simulate({setup, run.seed, setup.layout.first + index, *code, table, scratch, fault}, counts);
 
     u64* run_sums = sums + u64(blockIdx.x) * SUMS;
     UNROLL for (int counter = 0; counter < COUNTERS; ++counter) {

@@ -34,6 +34,7 @@ INLINE bool any_lane(Word word) { return word != 0; }
 INLINE int lowest_one(u64 bits) { return __ffsll(bits) - 1; }
 INLINE u64 high_product(u64 a, u64 b) { return __umul64hi(a, b); }
 INLINE Word whole_part(Real x) { return i64(x); }
+INLINE Real square_root(Real x) { return __dsqrt_rn(x); }
 INLINE Mask below(Word a, Word b) { return i64(a) < i64(b); }
 INLINE Word look_up(const u64 (&table)[16], Word index) { return table[index & 15]; }
 
@@ -117,6 +118,11 @@ INLINE u64 high_product(u64 a, u64 b) { return (unsigned __int128)a * b >> 64; }
 INLINE Word whole_part(Real x) { return Word(__builtin_convertvector(x, Signed)); }
 INLINE Mask below(Word a, Word b) { return Signed(a) < Signed(b); }
 
+INLINE Real square_root(Real x) {
+    UNROLL for (int lane = 0; lane < WIDTH; ++lane) x[lane] = __builtin_sqrt(x[lane]);
+    return x;
+}
+
 // table[index % 16] in each lane.
 INLINE Word look_up(const u64 (&table)[16], Word index) {
     Word low = {};
@@ -140,6 +146,11 @@ constexpr int LANES = WIDTH * VECTORS;
 // The same value in every lane.
 INLINE Real spread(double value) { return value - Real{}; }
 INLINE Word spread(u64 value) { return value + Word{}; }
+
+template <int PLACES>
+INLINE Real rotated(Real x) {
+    return real_of(bits_of(x) << PLACES | bits_of(x) >> (64 - PLACES));
+}
 
 // A bit for each lane that is not 0. A branch for each would often be mispredicted.
 INLINE u64 lanes_in_use(const Word* words) {

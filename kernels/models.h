@@ -1,7 +1,7 @@
 // A hidden Markov model as a chain of events, with the quiet bits between them jumped over.
 // Mirrors engine/stream/events.py, which fills the tables in and explains them.
 #pragma once
-#include "maps.h"
+#include "linear_maps.h"
 
 constexpr int MAX_STATES = 16;
 constexpr u64 ERROR_BIT = MAX_STATES;  // of an outcome, above its next state

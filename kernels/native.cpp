@@ -3,12 +3,13 @@
 
 extern "C" void count_errors(i64 run_count, const Run* runs, const Setup* setups, const Code* code,
                              const u64* table, u64* scratch, u64* sums) {
+    u64* const fault = sums + run_count * SUMS;
     for (const Run* run = runs; run < runs + run_count; ++run, sums += SUMS) {
         const Setup& setup = setups[run->setup];
         const Layout& layout = setup.layout;
         for (u64 done = 0; done < layout.count; done += LANES) {
             Counts counts = {};
-            simulate({setup, run->seed, layout.first + done, *code, table, scratch}, counts);
+            simulate({setup, run->seed, layout.first + done, *code, table, scratch, fault}, counts);
             const int lanes = layout.count - done < LANES ? int(layout.count - done) : LANES;
             for (int counter = 0; counter < COUNTERS; ++counter) {
                 u64 sum = 0, squares = 0;

@@ -1,6 +1,6 @@
 // The three-branch PWL map: Markov errors. Mirrors engine/channels/pwl.py.
 #pragma once
-#include "maps.h"
+#include "linear_maps.h"
 
 struct Pwl {
     static constexpr int ORBITS = 1;

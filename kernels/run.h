@@ -61,4 +61,5 @@ struct JobOf {
     const Code& code;
     const u64* table;
     u64* scratch;
+    u64* fault;  // the word after the last run's sums, for the x at which a map failed
 };

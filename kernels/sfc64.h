@@ -1,4 +1,4 @@
-// Chris Doty-Humphrey's SFC64 generator. Mirrors engine/stream/sfc64.py.
+// Chris Doty-Humphrey's SFC64 generator. Mirrors engine/common/sfc64.py.
 #pragma once
 #include "lanes.h"
 

@@ -42,7 +42,7 @@ INLINE void read_frame(ErrorStream& stream, int length, int depth, int packet_bl
 // Every lane loops as far as the run's longest trajectory, so no loop diverges.
 INLINE void simulate(const Job& job, Counts& counts) {
     const Layout& layout = job.setup.layout;
-    ErrorStream stream(job.setup, job.seed, job.first_trajectory);
+    ErrorStream stream(job);
     Decoder decoder(job.code, job.table, counts);
     const int length = job.code.length, packet_blocks = decoder.packet_blocks();
     const int round = INTERLEAVED ? int(layout.depth) : packet_blocks;

@@ -9,7 +9,7 @@ using Job = JobOf<OrbitSource, Code>;
 INLINE void simulate(const Job& job, Counts& counts) {
     const Layout& layout = job.setup.layout;
     const Framing framing(job.code, job.table, counts, layout.depth);
-    ErrorStream stream(job.setup, job.seed, job.first_trajectory);
+    ErrorStream stream(job);
     Frame<Decoder> frames[LANES];
     u64 ends[LANES];
     for (int lane = 0; lane < LANES; ++lane) {

@@ -1,6 +1,6 @@
 // The skew tent map: independent errors. Mirrors engine/channels/tent.py.
 #pragma once
-#include "maps.h"
+#include "linear_maps.h"
 
 // x / c below the threshold c, and (1 - x) / p from it.
 INLINE Mask tent_step(Real& x, Real threshold, Real rise, Real fall) {

@@ -18,7 +18,7 @@ from helpers import invoke, sums
 
 import chaosfec
 from chaosfec import Tent
-from chaosfec.backends import compiler
+from chaosfec.compiling import compiler
 from chaosfec.running import campaign, driver
 
 GRID = {"channels": Tent(0.1), "blocks": 1000, "seeds": 6}

@@ -10,10 +10,10 @@ from scipy import stats
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
 from chaosfec.channels import pwl, tent
+from chaosfec.common.sfc64 import WARM_UP, Sfc64
 from chaosfec.stream import STREAM_VERSION
 from chaosfec.stream.layout import Layout
 from chaosfec.stream.orbits import Orbits
-from chaosfec.stream.sfc64 import WARM_UP, Sfc64
 from chaosfec.stream.window import Window
 
 ALARM = 1e-6  # the chance that a correct stream fails a test

@@ -19,7 +19,12 @@ from ..experiments.grid import Codes, Depths, Names, one_channel, point_grid
 from ..experiments.point import Point, Row
 from ..experiments.rates import BLER, RATES, trials_in
 from ..results.collection import listing
-from ..results.intervals import DEFAULT_CONFIDENCE, checked_confidence, estimate_without_model
+from ..results.intervals import (
+    DEFAULT_CONFIDENCE,
+    checked_confidence,
+    effect_without_model,
+    with_effect,
+)
 from ..traces import Trace, TraceLike, read_trace
 from .frames import ENOUGH_STRETCHES, Frames
 from .statistics import drift_warning
@@ -91,14 +96,10 @@ def replayed_row(trace: Trace, point: Point, confidence: float) -> Row:
     total, sums = int(blocks.sum()), counts.sum(axis=1)
     scatter = ((counts - sums[:, None] * (blocks / total)) ** 2).sum(axis=1)
     scatter *= len(blocks) / max(len(blocks) - 1, 1)
-    found = estimate_without_model(
-        point,
-        sums[None].astype(float),
-        trials_in(total, point.code)[None],
-        scatter[None],
-        np.array([[len(blocks)]], float),
-        confidence,
-    )
+    totals, trials = sums[None].astype(float), trials_in(total, point.code)[None]
+    samples = np.array([[len(blocks)]], float)
+    effect = effect_without_model(point, totals, trials, scatter[None], samples, confidence)
+    found = with_effect(totals, trials, effect, confidence)
     row = replace(point, channel=Measured()).row() | {"mean_p": trace.error_rate}
     row |= {"seeds": 1, "blocks": total, "run_blocks": total, "x0": None, "jitter": None}
     for number, rate in enumerate(RATES):

@@ -128,7 +128,7 @@ def _peak(likelihood: Likelihood, start: Candidate) -> Candidate:
 
     ratios = np.log(start.transition / start.transition.max(axis=1, keepdims=True))
     first = np.clip(np.column_stack([ratios, logit(start.error)]), -_LARGEST_LOGIT, _LARGEST_LOGIT)
-    limits: Any = {"maxfun": _MOST_EVALUATIONS + states**2, "maxcor": 30, "ftol": 1e-11}
+    limits = {"maxfun": _MOST_EVALUATIONS + states**2, "maxcor": 30, "ftol": 1e-11}
     history: list[float] = []
 
     def check(_: object) -> None:
@@ -137,8 +137,9 @@ def _peak(likelihood: Likelihood, start: Candidate) -> Candidate:
         if len(history) > steps and history[-1] - history[-1 - steps] < gain:
             raise StopIteration
 
+    settings: Any = {"method": "L-BFGS-B", "callback": check, "options": limits}
     with np.errstate(all="ignore"):
-        minimize(cost, first[is_free] * scale, (), "L-BFGS-B", True, callback=check, options=limits)
+        minimize(cost, first[is_free] * scale, jac=True, **settings)
     return best
 
 

@@ -17,7 +17,13 @@ from ..experiments.rates import SUM_NAMES
 from ..stream.layout import GROUP
 from ..stream.methods import JUMP, modelled, pace
 from .cupy_access import using_cupy
-from .kernel_inputs import DecoderInputs, decoder_inputs, runs_and_setups, scratch_words
+from .kernel_inputs import (
+    DecoderInputs,
+    checked_sums,
+    decoder_inputs,
+    runs_and_setups,
+    scratch_words,
+)
 from .kernel_source import ENTRY_POINT, Variant
 from .launches import Launch, plan_launches, task_sums
 from .self_check import check_against_numpy
@@ -55,9 +61,10 @@ def suits_a_gpu(experiment: Experiment) -> bool:
 class _Queued:
     arguments: tuple[Any, ...]  # kept alive until the kernel has run; the last is the sums
     size: int
+    launch: Launch
 
     def sums(self) -> Integers:
-        return np.asarray(self.arguments[-1].get()).view(np.int64)
+        return checked_sums(np.asarray(self.arguments[-1].get()).view(np.int64), self.launch)
 
 
 class CudaBackend:
@@ -139,10 +146,12 @@ class CudaBackend:
                 self._uploaded[inputs] = uploaded
             code, table = self._uploaded[inputs]
         runs, setups = runs_and_setups(launch)
-        sums = cupy.zeros((len(runs), len(SUM_NAMES)), np.uint64)
+        sums = cupy.zeros((len(runs) + 1, len(SUM_NAMES)), np.uint64)
         chunks = -(-max(len(task.trajectories) for task in launch) // self._block_size)
         words = max(scratch_words(task.experiment) for task in launch)
         scratch = cupy.zeros(max(len(runs) * chunks * self._block_size * words, 1), np.uint64)
         arguments = (cupy.asarray(runs), cupy.asarray(setups), code, table, scratch, sums)
         kernel((len(runs), chunks), (self._block_size,), arguments)
-        return _Queued(arguments, sums.nbytes + scratch.nbytes + is_new * inputs.table.nbytes)
+        return _Queued(
+            arguments, sums.nbytes + scratch.nbytes + is_new * inputs.table.nbytes, launch
+        )

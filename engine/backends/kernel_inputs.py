@@ -8,9 +8,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from ..channels import Map
 from ..channels.model import MAX_STATES
 from ..codes.long_codes import AlgebraicCode
-from ..common.arrays import Words, word_count
+from ..common.arrays import Integers, Words, word_count
 from ..decoding import BlockDecoder, IdealTable, LongDecoder, SyndromeTable
 from ..experiments.point import Experiment, Point
 from ..stream.events import KEY_FLIP, event_table
@@ -37,6 +38,15 @@ def runs_and_setups(tasks: Sequence[Task]) -> tuple[Words, Words]:
     runs[:, 1] = np.repeat(np.arange(len(tasks)), [len(task.seeds) for task in tasks])
     scratch = max(scratch_words(task.experiment) for task in tasks)
     return runs.view(np.uint64), np.array([_setup(task, scratch) for task in tasks])
+
+
+def checked_sums(sums: Integers, tasks: Sequence[Task]) -> Integers:
+    """A kernel's sums have one more row, whose first word holds the x at which a map failed."""
+    if fault := sums[-1, 0]:
+        x = (~fault).view(np.float64).reshape(1)
+        maps = [c.dynamics for t in tasks if isinstance(c := t.experiment.point.channel, Map)]
+        raise next(each for each in maps if each.stepper()(x, x)[1].any()).escape(x.item())
+    return sums[:-1]
 
 
 def scratch_words(experiment: Experiment) -> int:

@@ -1,17 +1,16 @@
 """The variants of the kernel, and the one source text of each.
 
-A variant fixes only types. Every number, the code's included, reaches the kernel as data, so there
-are few variants and nothing that a user wrote ever becomes source.
+A variant fixes only types, and a map's operations. The code and every setting reach the kernel as
+data, so there are few variants, and no text that a user wrote ever becomes source.
 """
 
-import re
-from dataclasses import dataclass
-from importlib.resources import files
+from dataclasses import dataclass, field
 from itertools import product
 
-from ..channels import CHANNELS, Orbiting
+from ..channels import CHANNELS, Channel, Map, Orbiting
 from ..codes.linear import MAX_LENGTH
 from ..common.arrays import word_count
+from ..compiling.includes import with_includes
 from ..experiments.point import Experiment
 from ..stream.methods import JUMP
 
@@ -26,6 +25,8 @@ class Variant:
     errors: str  # a channel that is stepped, or one of `JUMPS`
     words: int  # 64-bit words in a block, 0 for a short code, or LONG
     interleaved: bool  # or able to be
+    formula: str = ""  # of a map
+    channel: Map | None = field(default=None, compare=False, repr=False)  # one with that formula
 
     @classmethod
     def of(cls, experiment: Experiment) -> "Variant":
@@ -35,10 +36,15 @@ class Variant:
         if experiment.method == JUMP:
             errors = MEMORYLESS if point.model.states == 1 else CHAIN
             return cls(errors, words, point.depth > 1 or words != 0 or errors == MEMORYLESS)
-        return cls(point.channel.name, words, point.depth > 1 or words == LONG)
+        return cls.stepping(point.channel, words, point.depth > 1 or words == LONG)
+
+    @classmethod
+    def stepping(cls, channel: Channel, words: int, interleaved: bool) -> "Variant":
+        if isinstance(channel, Map):
+            return cls(channel.name, words, interleaved, channel.dynamics.text, channel)
+        return cls(channel.name, words, interleaved)
 
     def source(self, entry_file: str) -> str:
-        """One text with no includes, because CuPy's cache does not notice a changed header."""
         lines = self._jumping() if self.errors in JUMPS else self._stepping()
         return with_includes("".join(f"{line}\n" for line in [*lines, f'#include "{entry_file}"']))
 
@@ -46,7 +52,10 @@ class Variant:
         channel = [
             f'#include "{self.errors.replace("-", "_")}.h"',
             f"using Channel = {CHANNELS[self.errors].__name__};",
+            '#include "renewed_orbits.h"',
         ]
+        if self.channel:
+            channel = [self.channel.dynamics.formula.source, '#include "formula_orbits.h"']
         if self.words == LONG:
             return [*channel, *self._block_decoder(), '#include "step_by_position.h"']
         return [
@@ -80,24 +89,8 @@ def all_variants() -> list[Variant]:
     every = product([*stepped, *JUMPS], [*range(word_count(MAX_LENGTH) + 1), LONG], (False, True))
     return [
         Variant(e, words, deep)
+        if e in JUMPS
+        else Variant.stepping(CHANNELS[e].example(), words, deep)
         for e, words, deep in every
         if deep or (e in stepped and words != LONG) or (e, words) == (CHAIN, 0)
     ]
-
-
-def with_includes(text: str) -> str:
-    """Pastes in each file of kernels/ where it is first included."""
-    seen = set()
-
-    def paste(include: re.Match[str]) -> str:
-        if include[1] in seen:
-            return ""
-        seen.add(include[1])
-        return expand(files("chaosfec.kernels").joinpath(include[1]).read_text("utf-8"))
-
-    def expand(source: str) -> str:
-        return re.sub(
-            r'^#include "(.+)"\n', paste, source.replace("#pragma once\n", ""), flags=re.M
-        )
-
-    return expand(text)

@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from ..common.arrays import Integers
+from ..compiling.compiler import find_compiler, load_library, target_flags
+from ..compiling.cpu import cpu_name
 from ..experiments.point import Experiment
 from ..experiments.rates import SUM_NAMES
-from .compiler import find_compiler, load_library, target_flags
-from .cpu import cpu_name
-from .kernel_inputs import decoder_inputs, runs_and_setups, scratch_words
+from .kernel_inputs import checked_sums, decoder_inputs, runs_and_setups, scratch_words
 from .kernel_source import ENTRY_POINT, Variant
 from .self_check import check_against_numpy
 from .task import Task
@@ -54,9 +54,9 @@ class NativeBackend:
 
 def _call(library: ctypes.CDLL, task: Task) -> Integers:
     (runs, setups), inputs = runs_and_setups([task]), decoder_inputs(task.experiment.point)
-    sums = np.zeros((len(runs), len(SUM_NAMES)), np.int64)
+    sums = np.zeros((len(runs) + 1, len(SUM_NAMES)), np.int64)
     scratch = np.zeros(_MOST_LANES * scratch_words(task.experiment), np.uint64)
     arrays = (runs, setups, inputs.code, inputs.table, scratch, sums)
     pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
     getattr(library, ENTRY_POINT)(ctypes.c_int64(len(runs)), *pointers)
-    return sums
+    return checked_sums(sums, [task])

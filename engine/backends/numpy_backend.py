@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import Integers, pack
+from ..compiling.cpu import cpu_name
 from ..decoding import Tally
 from ..experiments.point import Experiment
 from ..experiments.rates import RATES, SUM_NAMES
@@ -12,7 +13,6 @@ from ..stream.blocks import error_patterns
 from ..stream.events import event_batches
 from ..stream.methods import JUMP, modelled, orbiting
 from ..stream.orbits import Orbits
-from .cpu import cpu_name
 from .task import Task
 
 _LANES = 12288  # enough to hide the cost of a NumPy call, and few enough to stay in the cache

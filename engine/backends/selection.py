@@ -7,9 +7,9 @@ from functools import cache
 from ..common.checks import as_list, known_name, whole_number
 from ..common.errors import BackendError, InputError
 from ..common.notices import notices
+from ..compiling.cpu import available_threads
 from ..experiments.point import Experiment
 from . import cuda
-from .cpu import available_threads
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
 from .task import Backend

@@ -5,12 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from ..channels import CHANNELS
+from ..channels import CHANNELS, Map
+from ..channels.channel import TRAJECTORY_BITS
 from ..codes import code
 from ..common.arrays import Integers
 from ..common.errors import BackendError
 from ..experiments.point import Experiment, Point
-from ..stream.layout import GROUP, TRAJECTORY_BITS
+from ..stream.layout import GROUP
 from ..stream.methods import JUMP, STEP, modelled, pace
 from ..stream.window import Window
 from .kernel_source import CHAIN, JUMPS, MEMORYLESS, Variant
@@ -35,8 +36,11 @@ def sample_task(variant: Variant) -> Task:
     """
     sample = code(_CODE_BY_WORDS[variant.words])
     kind = CHANNELS[{MEMORYLESS: "tent", CHAIN: "markov"}.get(variant.errors, variant.errors)]
-    point = Point(sample, "bounded", 3 if variant.interleaved else 1, kind.example())
-    method, bits = STEP, TRAJECTORY_BITS
+    channel, method, bits = kind.example(), STEP, TRAJECTORY_BITS
+    if own := variant.channel:  # briefly, since NumPy makes hundreds of calls for a step
+        settings, interval = dict(own.dynamics.settings), own.dynamics.interval
+        channel, bits = Map(variant.formula, set=settings, interval=interval, burn_in=64), 256
+    point = Point(sample, "bounded", 3 if variant.interleaved else 1, channel)
     if variant.errors in JUMPS:
         method, bits = JUMP, pace(modelled(point.channel)).trajectory_bits
     experiment = Experiment(point, GROUP * bits // sample.bits + 101, Window(jitter=0.7), method)

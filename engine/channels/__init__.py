@@ -11,6 +11,7 @@ from .kinds import (
     kind_named,
     number_columns,
 )
+from .map import Map
 from .markov import Markov
 from .model import Model
 from .pwl import Pwl
@@ -20,6 +21,7 @@ __all__ = [
     "CHANNELS",
     "Channel",
     "GilbertElliott",
+    "Map",
     "Markov",
     "Model",
     "Modelled",

@@ -7,16 +7,20 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
 from functools import cache, cached_property
 from itertools import product
-from typing import Any, ClassVar, Self, get_args
+from typing import Any, ClassVar, Literal, Self, get_args
 
-from ..common.arrays import Flags, Floats, Words
+from ..common.arrays import Flags, Floats
 from ..common.checks import real_number
 from ..common.errors import InputError
+from ..common.sfc64 import Sfc64
 from .model import Model
+
+# Of `step`. Long enough that starting one costs little, short enough to give a GPU many threads.
+TRAJECTORY_BITS = 8192
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Parameter:
     ends: str = "[]"  # which of 0 and 1 it may be
     metavar: str = "LIST"  # of numbers; anything else is text
     example: str = ""  # a value that would do, where the kind's `example` has none
+    # Where it stands in a row: among the numbers near the start, the labels at the end, or nowhere.
+    column: Literal["number", "label"] | None = "number"
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,11 @@ class Channel(ABC):
     @classmethod
     def defaults(cls) -> dict[str, object]:
         return {field.name: field.default for field in fields(cls) if field.default is not MISSING}
+
+    @classmethod
+    def takes(cls, given: Mapping[str, object]) -> list[str]:
+        """The parameters that it uses, when these were given."""
+        return list(cls.described())
 
     @classmethod
     def grid(cls, values: Mapping[str, Sequence[Any]]) -> list[Self]:
@@ -119,25 +130,28 @@ class Orbiting(Channel):
     """A channel whose errors come from a chaotic map, a step for each bit."""
 
     orbits: ClassVar[int] = 1
-    step_cost: ClassVar[float] = 1  # in steps of the tent map, on a CPU
+
+    @property
+    def step_cost(self) -> float:
+        """In steps of the tent map, on a CPU."""
+        return 1
+
+    @property
+    def trajectory_bits(self) -> int:
+        return TRAJECTORY_BITS
 
     @property
     @abstractmethod
     def constants(self) -> Floats:
         """The fields of its struct in kernels/, in order."""
 
-    @property
     @abstractmethod
-    def mixing_rate(self) -> float:
-        """The least that a step stretches any interval, as a natural logarithm."""
+    def settling_steps(self, jitter: float) -> int:
+        """The burn-in of orbits that start in a window this wide, as a multiple of 64."""
 
     @abstractmethod
-    def step(self, x: Floats) -> Flags:
-        """Moves x[orbit, trajectory] one step, in place, and returns the error bits."""
-
-    @abstractmethod
-    def renew(self, x: Floats, fresh: Words) -> None:
-        """Renews the low digits of x[orbit, trajectory], in place."""
+    def errors(self, x: Floats, generator: Sfc64) -> Iterator[Flags]:
+        """The error bits of each step. It moves x[orbit, trajectory], from [0, 1), in place."""
 
     @abstractmethod
     def check_simulable(self) -> None:
@@ -152,7 +166,10 @@ def check_is_channel(value: object) -> None:
 def model_of(channel: Channel, use: str) -> Model:
     """`use` names what needs it, for the message if there is none."""
     if not isinstance(channel, Modelled):
-        raise InputError(f"{use} needs a channel with a model, and {channel.name} has none.")
+        raise InputError(
+            f"{use} needs a channel with a model, and a {channel.name} has none. "
+            "Use `sweep` with another decoder than matched, or `draw` a trace and `fit` a model."
+        )
     return channel.model
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
 from .channel import Parameter
-from .maps import LinearMap, renewed
+from .linear_maps import LinearMap, renewed
 from .model import Model
 from .piecewise import PiecewiseLinear
 from .pwl import pwl_map, pwl_step, renew_keeping_state

@@ -6,11 +6,12 @@ from functools import cache
 from ..common.checks import known_name
 from .channel import Channel, Parameter
 from .gilbert_elliott import GilbertElliott
+from .map import Map
 from .markov import Markov
 from .pwl import Pwl
 from .tent import Tent
 
-_KINDS: tuple[type[Channel], ...] = (Tent, Pwl, GilbertElliott, Markov)
+_KINDS: tuple[type[Channel], ...] = (Tent, Pwl, GilbertElliott, Markov, Map)
 CHANNELS = {kind.name: kind for kind in _KINDS}
 
 
@@ -26,13 +27,13 @@ def all_parameters() -> dict[str, Parameter]:
 
 @cache
 def number_columns() -> list[str]:
-    return [name for name, each in all_parameters().items() if each.metavar == "LIST"]
+    return [name for name, each in all_parameters().items() if each.column == "number"]
 
 
 def channel_labels(channel: Channel) -> dict[str, str | float | None]:
     """The columns that are not among `channel_cells`, such as a model's name."""
     return {
-        name: None for name in all_parameters() if name not in number_columns()
+        name: None for name, each in all_parameters().items() if each.column == "label"
     } | channel.labels
 
 
@@ -48,4 +49,4 @@ def channel_cells(channel: Channel) -> dict[str, str | float | None]:
 
 def channel_columns(columns: Iterable[str]) -> list[str]:
     """Those of a row's columns that are parameters of a channel."""
-    return [name for name in columns if name in all_parameters()]
+    return [name for name in columns if name in all_parameters() or name.startswith("map_")]

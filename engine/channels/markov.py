@@ -85,7 +85,9 @@ class Markov(Modelled):
     @classmethod
     def described(cls) -> dict[str, Parameter]:
         text = "A hidden Markov model, as JSON with the keys transition and error"
-        return {"model": Parameter(text, "Model", metavar="FILE", example="model.json")}
+        return {
+            "model": Parameter(text, "Model", metavar="FILE", example="model.json", column="label")
+        }
 
     @classmethod
     def grid(cls, values: Mapping[str, Sequence[Any]]) -> list[Self]:

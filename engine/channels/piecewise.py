@@ -2,16 +2,21 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Flags, Floats, Words
 from ..common.errors import InputError
-from .channel import Modelled, Orbiting
-from .maps import LinearMap
+from ..common.sfc64 import Sfc64
+from .channel import TRAJECTORY_BITS, Modelled, Orbiting
+from .linear_maps import LinearMap
 
 # A float64 places a cut to within 1e-16, which is 0.01% of a branch this narrow.
 SMALLEST_PROBABILITY = 1e-12
+RENEWAL_PERIOD = 16
+_MAX_BURN_IN = 64 * TRAJECTORY_BITS
+_LEFTOVER = 1e-9  # the share of trajectories that may still remember their window
 
 
 class PiecewiseLinear(Modelled, Orbiting):
@@ -24,9 +29,41 @@ class PiecewiseLinear(Modelled, Orbiting):
     def constants(self) -> Floats:
         return np.concatenate([each.constants for each in self.maps])
 
-    @property
-    def mixing_rate(self) -> float:
-        return min(each.mixing_rate for each in self.maps) if self.model.mean_error else math.inf
+    @abstractmethod
+    def step(self, x: Floats) -> Flags:
+        """Moves x[orbit, trajectory] one step, in place, and returns the error bits."""
+
+    @abstractmethod
+    def renew(self, x: Floats, fresh: Words) -> None:
+        """Renews the low digits of x[orbit, trajectory], in place."""
+
+    def errors(self, x: Floats, generator: Sfc64) -> Iterator[Flags]:
+        while True:
+            fresh = np.stack([generator.next() for _ in range(self.orbits)])
+            for half in (fresh & np.uint64(0xFFFFFFFF), fresh >> np.uint64(32)):
+                for step in range(1, RENEWAL_PERIOD + 1):
+                    errors = self.step(x)
+                    if step == RENEWAL_PERIOD:
+                        self.renew(x, half)
+                    yield errors
+
+    def settling_steps(self, jitter: float) -> int:
+        """After t steps the window has been cut into pieces that each cover [0, 1) evenly, but for
+        the two at its ends, which are at most exp(-t * mixing_rate) wide.
+
+        The Lyapunov exponent would give a shorter wait, which holds only for a typical x0.
+        """
+        if jitter == 1 or not self.model.mean_error:
+            return 0
+        rate = min(each.mixing_rate for each in self.maps)
+        steps = (math.log(2 / _LEFTOVER) - math.log(jitter)) / rate if rate else math.inf
+        if steps > _MAX_BURN_IN:
+            raise InputError(
+                f"With jitter = {jitter:g}, the trajectories of {self} need a burn-in of "
+                f"{steps:.2g} steps each to part, which would dwarf the run (the limit is "
+                f"{_MAX_BURN_IN:,}). Use jitter = 1, which needs none."
+            )
+        return 64 * math.ceil(steps / 64)
 
     def check_simulable(self) -> None:
         for name, value in self.parameters.items():

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Flags, Floats, Words
 from ..common.errors import InputError
 from .channel import Parameter
-from .maps import LinearMap, renewed
+from .linear_maps import LinearMap, renewed
 from .model import Model
 from .piecewise import PiecewiseLinear
 from .tent import ErrorRate

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Flags, Floats, Words
 from .channel import Parameter
-from .maps import LinearMap, renewed
+from .linear_maps import LinearMap, renewed
 from .model import Model
 from .piecewise import PiecewiseLinear
 

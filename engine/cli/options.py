@@ -1,5 +1,6 @@
 """The options that several commands share. A group's keys are the library's keyword arguments."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypedDict
@@ -11,6 +12,13 @@ from ..experiments.rates import RATE_NAMES, Rate, rates_named
 from ..plots.style import check_figure_path
 from . import parsing
 from .declaring import Group, Option
+
+_PARSERS: dict[str, Callable[[str, Any], Any]] = {
+    "LIST": parsing.reals,
+    "N": parsing.counts,
+    "NAME=LIST": parsing.settings,
+    "A,B": parsing.intervals,
+}
 
 
 def _rates(option: str, texts: list[str]) -> list[Rate]:
@@ -31,9 +39,9 @@ def _parameter_option(name: str, with_default: bool) -> Option:
     default = takers[0].defaults().get(name) if with_default else None
     text = f"{all_parameters()[name].help} ({', '.join(kind.name for kind in takers)})."
     text += "" if default is None else f" Default: {default:g}."
-    if (metavar := all_parameters()[name].metavar) != "LIST":
+    if (metavar := all_parameters()[name].metavar) not in _PARSERS:
         return Option(metavar, text, repeatable=True)
-    return Option(metavar, text, parsing.reals, repeatable=True)
+    return Option(metavar, text, _PARSERS[metavar], repeatable=True)
 
 
 _CODING = {

@@ -156,3 +156,17 @@ def _distinct(option: str, text: str, values: Sequence[float]) -> list[float]:
             * (steps > 0 and "log" not in text),
         )
     return distinct
+
+
+def settings(option: str, texts: Sequence[str]) -> list[dict[str, list[float]]]:
+    pairs = [text.partition("=") for text in texts]
+    if wrong := [name + sign + rest for name, sign, rest in pairs if not sign or "=" in rest]:
+        raise InputError(
+            f"{option} takes one name and its values, as in r=3.9,4, not {wrong[0]!r}. "
+            "Repeat it for each name."
+        )
+    return [{name.strip(): reals(option, [values])} for name, _, values in pairs]
+
+
+def intervals(option: str, texts: Sequence[str]) -> list[list[float]]:
+    return [[real(option, end) for end in text.strip("[]() ").split(",")] for text in texts]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..channels import model_of
 from ..codes import DEFAULT_CODE
 from ..common.notices import notices
 from ..experiments.grid import Channels, Codes, Depths, Names, point_grid
@@ -45,6 +46,8 @@ def theory(
 
 
 def exact_rows(points: Sequence[Point], rates: Sequence[Rate]) -> list[Row]:
+    for point in points:
+        model_of(point.channel, "An exact rate")
     for line in missing_rates_notice(points, rates):
         notices.warning("%s", line)
     return [point.row() | exact_columns(point, rates) | point.details() for point in points]

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..channels import Modelled
 from ..codes import Code
 from ..codes.linear import message_mask
 from ..codes.long_codes import LongCyclic
@@ -27,7 +28,7 @@ Sum = Callable[[Point], dict[str, float]]
 
 
 def exact_rate(point: Point, name: str) -> float | None:
-    """None if the sum would take too long."""
+    """None if the channel has no model, or the sum would take too long."""
     rates = _sum_for(point, name)
     return None if rates is None else min(_cached(rates, point)[name], 1.0)
 
@@ -59,6 +60,7 @@ def missing_rates_notice(points: Iterable[Point], rates: Sequence[Rate] = RATES)
     missing = {
         (point.code.name, point.decoder): names
         for point in points
+        if isinstance(point.channel, Modelled)
         if (names := [rate.name for rate in rates if not is_given(point, rate.name)])
     }
     return [
@@ -70,6 +72,8 @@ def missing_rates_notice(points: Iterable[Point], rates: Sequence[Rate] = RATES)
 
 def _sum_for(point: Point, name: str) -> Sum | None:
     code, t = point.code, corrects_up_to(point.code, point.decoder)
+    if not isinstance(point.channel, Modelled):
+        return None
     if name == "raw_ber" or (t == 0 and name.endswith("ber")):
         return _channel_rate
     if isinstance(code, Code) and code.length <= MAX_ENUMERATED_LENGTH:

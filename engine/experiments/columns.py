@@ -6,7 +6,7 @@ from ..channels import channel_columns as parameter_columns
 
 __all__ = ["CODING", "NAMES", "SETTINGS", "label_columns", "parameter_columns"]
 
-NAMES = ("code", "decoder", "channel", "model", "method")
+NAMES = ("code", "decoder", "channel", "model", "map", "interval", "method")
 CODING = ("code", "decoder", "depth")
 SETTINGS = ("method", "run_blocks", "x0", "jitter")
 

@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from ..channels import Channel, channel_cells, kind_named, number_columns
+import numpy as np
+
+from ..channels import Channel, channel_cells, kind_named
+from ..channels.map import setting_lists
 from ..codes import code
 from ..common.checks import as_list, known_name, real_number
 from ..common.errors import InputError
 from ..decoding import decoder_named
+from ..formulas.built_in import looked_up
 from ..stream.methods import METHODS
+from .columns import NAMES
 from .grid import channel_grid, code_specs, parameter_lists
 from .point import Experiment
 
@@ -60,7 +65,18 @@ def _tests(experiments: Sequence[Experiment], given: dict[str, Any]) -> Iterator
     if "method" in own:
         methods = {known_name("method", m, METHODS) for m in as_list("method", own.pop("method"))}
         yield "method", lambda experiment: experiment.method in methods
-    for name in [name for name in parameters if name not in number_columns()]:
+    for name, values in setting_lists(parameters.pop("set", [])).items():
+        parameters[f"map_{name}"] = values
+    if "interval" in parameters:
+        ends = np.atleast_2d(parameters.pop("interval")).tolist()
+        texts = {",".join(f"{end:.12g}" for end in pair) for pair in ends}
+        yield "interval", lambda experiment: _value(experiment, "interval") in texts
+    if "map" in parameters:
+        maps = {looked_up(text)[0] for text in parameters.pop("map")} | (
+            {None} if channels else set()
+        )
+        yield "map", lambda experiment: _value(experiment, "map") in maps
+    for name in [name for name in parameters if name in NAMES]:
         yield name, _label_test(experiments, name, parameters.pop(name), bool(channels))
     for name, values in (own | parameters).items():
         # A channel that lacks the parameter is kept only if it was asked for, as in a grid.

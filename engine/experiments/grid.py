@@ -88,7 +88,7 @@ def channel_grid(
     chosen = list({(each, str(each)): each for each in map(_checked, chosen)}.values())
     kinds: list[Any] = [each for each in chosen if isinstance(each, type)]
     for name in values:
-        if not any(name in kind.described() for kind in kinds):
+        if not any(name in kind.takes(values) for kind in kinds):
             raise _nobody_takes(name, values, by_name=bool(kinds))
     axes = {kind: _axes(kind, {**defaults, **values}) for kind in kinds}
     _check_size(sum(math.prod(map(len, lists.values())) for lists in axes.values()))
@@ -139,7 +139,11 @@ def parameter_lists(parameters: Mapping[str, Any]) -> dict[str, list[Any]]:
         raise TypeError(
             f"Unexpected keyword argument {name!r}." + f" Did you mean '{name}s'?" * plural
         )
-    return {name: as_list(name, given) for name, given in parameters.items() if given is not None}
+    return {
+        name: [given] if isinstance(given, Mapping) else as_list(name, given)
+        for name, given in parameters.items()
+        if given is not None
+    }
 
 
 def _checked(channel: Any) -> Any:
@@ -157,6 +161,8 @@ def _implied(values: Mapping[str, object]) -> list[Any]:
 
 
 def _nobody_takes(name: str, values: Mapping[str, object], by_name: bool) -> InputError:
+    if name == "p" and "threshold" in values:
+        return InputError("Give a map either --p or --threshold, not both.")
     taker = next(kind for kind in CHANNELS.values() if name in kind.described())
     if not by_name:
         return InputError(
@@ -177,7 +183,7 @@ def _axes(
             f"The {kind.name} channel needs {' and '.join(each.split()[0] for each in missing)}, "
             f"as in {' '.join(missing)}."
         )
-    return {name: values.get(name) or [kind.defaults()[name]] for name in kind.described()}
+    return {name: values.get(name) or [kind.defaults()[name]] for name in kind.takes(values)}
 
 
 def _missing(kind: type[Channel], values: Mapping[str, object]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..channels import Modelled
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..exact import exact_rate, exact_work
@@ -75,7 +76,7 @@ def curves_along(x: str, subject: Subject) -> list[Curve]:
 def exact_line(curve: Curve, x: str, rate: str, log_x: bool) -> tuple[Floats, Floats]:
     """The exact rate at the curve's points and between them, NaN where it cannot be had."""
     name, first = str(curve.swept), curve.first
-    if first is None or curve.swept is None:
+    if first is None or curve.swept is None or not isinstance(first.channel, Modelled):
         pairs = np.array([(position(r, x), r.get(f"{rate}_exact")) for r in curve.rows], float)
         xs, exact = pairs[pairs[:, 0].argsort()].T
         return xs, exact

@@ -16,7 +16,10 @@ _OWN_TITLES = {
 
 def axis_titles(rows: Sequence[Row]) -> dict[str, str]:
     """For each column that can be the x axis."""
-    return {name: each.axis_title for name, each in all_parameters().items()} | _OWN_TITLES
+    titles = {name: each.axis_title for name, each in all_parameters().items() if each.column}
+    return (
+        titles | _OWN_TITLES | {n: n.removeprefix("map_") for n in rows[0] if n.startswith("map_")}
+    )
 
 
 def varying(rows: Sequence[Row], columns: Sequence[str] | None = None) -> list[str]:
@@ -50,6 +53,7 @@ def title(rows: Sequence[Row]) -> str:
     shared = {n: next((row[n] for row in rows if row[n] is not None), None) for n in names}
     if shared.get("depth") == 1:
         del shared["depth"]
+    shared |= {"interval": None, "burn_in": None}
     if shared.get("decoder"):
         shared["decoder"] = f"{shared['decoder']} decoder"
     return describe(shared, names)

@@ -25,6 +25,11 @@ class Subject:
     series: Sequence[Series] = ()  # of each row, for plots of seeds
     confidence: float | None = None  # rows do not say
 
+    def __post_init__(self) -> None:
+        # A threshold that was found for p is no setting, and would part a curve's points.
+        rows = [row if row.get("p") is None else row | {"threshold": None} for row in self.rows]
+        object.__setattr__(self, "rows", rows)
+
     @classmethod
     def of(
         cls, source: Any, rate: Names, confidence: float | None, filters: Mapping[str, Any]

@@ -28,7 +28,8 @@ def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Itera
     if chain.orbits.shape[-1] == 0:
         yield "The run jumps from error to error, so it has no orbit for each bit."
     elif chain.orbits.shape[-1] == 1:
-        yield f"A bit flips where the orbit is {1 - point.model.mean_error:.12g} or more."
+        threshold = point.channel.labels.get("threshold", 1 - (point.channel.mean_error or 0))
+        yield f"A bit flips where the orbit is {threshold:.12g} or more."
     else:
         yield "The first orbit picks the state, and the second the errors within it."
     for block in range(len(chain.errors)):

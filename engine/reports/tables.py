@@ -36,7 +36,7 @@ class Table:
             if row["code"] not in codes:
                 codes[row["code"]] = code_phrases(row)
         values = {name: {row[name] for row in cells} for name in names}
-        always = [name for name in parameter_columns(names) if name not in NAMES]
+        always = [name for name in parameter_columns(names) if name not in (*NAMES, "burn_in")]
         labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
         constant = [name for name in names if name not in (*labels, "code")]
         if "run_blocks" in labels and "jump" in values.get("method", ()):
@@ -175,7 +175,14 @@ def _figure(value: object) -> str:
 def _is_news(name: str, value: str) -> bool:
     return value not in (
         "",
-        {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333"}.get(name),
+        {
+            "depth": "1",
+            "method": "step",
+            "jitter": "1",
+            "x0": "0.333333",
+            "interval": "0,1",
+            "burn_in": "1024",
+        }.get(name),
     )
 
 

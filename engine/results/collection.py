@@ -19,7 +19,7 @@ from ..reports.html import result_table
 from ..stream import STREAM_VERSION
 from . import store
 from .intervals import DEFAULT_CONFIDENCE, checked_confidence
-from .rows import implausible_rates, pooled_rows, seed_rows
+from .rows import doubts_of_maps, implausible_rates, pooled_rows, seed_rows
 from .series import Series, by_experiment, with_names_apart
 
 _LISTED = 5  # points named in a caveat
@@ -66,6 +66,7 @@ class Results:
         points, rates = [series.experiment.point for series in self._series], rates_named(rate)
         lines = list(dict.fromkeys(doubt for point in points for doubt in point.code.doubts))
         lines += missing_rates_notice(points, rates)
+        lines += dict.fromkeys(doubts_of_maps(self._series))
         if repeated := [key[0] for key, n in Counter((p, str(p)) for p in points).items() if n > 1]:
             lines.append(
                 "Runs that differ in method, blocks, x0 or jitter are not pooled, and have a row "
@@ -143,15 +144,17 @@ def iterate_rows(
     results: Results, per_seed: bool, confidence: float | None, rates: Sequence[Rate]
 ) -> Iterator[Row]:
     level = results.confidence if confidence is None else checked_confidence(confidence)
+    all_details = [series.experiment.details() for series in results._series]
+    columns: Row = dict.fromkeys(name for details in all_details for name in details)
+    all_details = [columns | details for details in all_details]  # maps differ in their names
     if per_seed:
-        for series in results._series:
-            details = series.experiment.details()
+        for series, details in zip(results._series, all_details, strict=True):
             yield from (row | details for row in seed_rows(series, level, rates))
         return
     rows = pooled_rows(results._series, level, rates)
-    for series, row in zip(results._series, rows, strict=True):
+    for series, row, details in zip(results._series, rows, all_details, strict=True):
         capped = results._caps.get(series.experiment)
-        yield row | {"capped": capped} | series.experiment.details()
+        yield row | {"capped": capped} | details
 
 
 def listing(items: Sequence[object]) -> str:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..channels import Modelled
 from ..channels.bursts import clustering
 from ..codes import BlockCode
 from ..common.arrays import Floats
@@ -50,8 +51,7 @@ def estimate(
 
     One experiment, or one number of runs, may stand for every row.
     """
-    chosen = np.array([RATES.index(rate) for rate in rates])
-    counts, squares = sums[:, chosen], sums[:, len(RATES) + chosen]
+    counts, squares = sums[:, : len(RATES)], sums[:, len(RATES) :]
     runs = np.asarray(runs, np.float64).reshape(-1, 1)
     blocks, squared_blocks, trajectories, least_effect = np.array(
         [
@@ -60,30 +60,37 @@ def estimate(
         ],
         np.float64,
     ).T[:, :, None]
-    run_trials = np.array([experiment.trials for experiment in experiments])[:, chosen]
-    trials, trajectories = runs * run_trials, runs * trajectories
+    run_trials = np.array([experiment.trials for experiment in experiments])
+    trials, trajectories, _ = np.broadcast_arrays(runs * run_trials, runs * trajectories, counts)
     value = counts / trials
 
     scatter = np.maximum(squares - (value * (run_trials / blocks)) ** 2 * runs * squared_blocks, 0)
     scatter *= trajectories / np.maximum(trajectories - 1, 1)
-    cluster = np.array([cluster_sizes(experiment) for experiment in experiments])[:, chosen]
+    cluster = np.array([cluster_sizes(experiment) for experiment in experiments])
     binomial = counts * (1 - value) * (trajectories > 1)
     effect = np.maximum(_design_effect(scatter, binomial, cluster), least_effect)
     # The scatter of a few trajectories is itself uncertain: widen as Student's t does, though not
     # past the model's figure.
-    effect = np.maximum(effect, np.minimum(effect * _student(trajectories, confidence), cluster))
-    return _with_effect(counts, trials, effect, confidence)
+    widened = effect * _student(trajectories[:, :1], confidence)
+    effect = np.maximum(effect, np.minimum(widened, cluster))
+    for number, experiment in enumerate(experiments):
+        if not isinstance(experiment.point.channel, Modelled):
+            own = slice(number, number + 1) if len(experiments) > 1 else slice(None)
+            found = counts[own], trials[own], scatter[own], trajectories[own, :1]
+            effect[own] = effect_without_model(experiment.point, *found, confidence)
+    chosen = [RATES.index(rate) for rate in rates]
+    return with_effect(counts[:, chosen], trials[:, chosen], effect[:, chosen], confidence)
 
 
-def estimate_without_model(
+def effect_without_model(
     point: Point,
     counts: Floats,
     trials: Floats,
     scatter: Floats,
     samples: Floats,
     confidence: float,
-) -> Estimates:
-    """From [row, rate] of all six rates, whose `scatter` is that of so many independent samples.
+) -> Floats:
+    """The design effect as [row, rate], where `scatter` is that of so many independent samples.
 
     The size of a burst is judged from the scatter of the channel's own errors.
     """
@@ -95,7 +102,7 @@ def estimate_without_model(
     # A variance that rests on a few bursts is as uncertain as one from a few samples.
     samples = np.minimum(samples, _FEWEST_SAMPLES + counts[:, :1] / bits / 2)
     effect = _design_effect(scatter, binomial, cluster) * _student(samples, confidence)
-    return _with_effect(counts, trials, np.maximum(effect, 1), confidence)
+    return np.maximum(effect, 1)
 
 
 def _design_effect(scatter: Floats, binomial: Floats, cluster: Floats) -> Floats:
@@ -104,7 +111,7 @@ def _design_effect(scatter: Floats, binomial: Floats, cluster: Floats) -> Floats
     return (scatter + prior * cluster) / (binomial + prior)
 
 
-def _with_effect(counts: Floats, trials: Floats, effect: Floats, confidence: float) -> Estimates:
+def with_effect(counts: Floats, trials: Floats, effect: Floats, confidence: float) -> Estimates:
     value = counts / trials
     low, high = clopper_pearson(counts / effect, trials / effect, confidence)
     return Estimates(value, np.minimum(low, value), np.maximum(high, value))
@@ -116,6 +123,8 @@ def _radius(point: Point) -> int:
 
 
 def _least_effect(experiment: Experiment) -> float:
+    if not isinstance(experiment.point.channel, Modelled):
+        return 1.0
     model = experiment.point.model
     return float(
         clustering(model).dispersion >= 1 - model.mean_error
@@ -140,6 +149,8 @@ def cluster_sizes(experiment: Experiment) -> Floats:
     from scipy.special import bdtrc
 
     point, layout = experiment.point, experiment.layout
+    if not isinstance(point.channel, Modelled):
+        return np.ones(len(RATES))
     code, model = point.code, point.model
     worst, best = max(errors := model.error.tolist()), min(errors)
     longest = layout.most_frames * layout.frame_bits

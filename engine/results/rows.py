@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..channels import Map
 from ..exact import exact_rate
 from ..experiments.point import Row
 from ..experiments.rates import RATES, Rate
 from .intervals import Estimates, estimate
+from .map_warnings import map_warnings
 from .series import Series
 
 # Among the 600,000 rates of the largest grid, fewer than one sweep in a thousand warns by chance.
@@ -24,7 +26,7 @@ def pooled_rows(
         yield (
             part.experiment.point.row()
             | _work(part, len(part))
-            | _cells(part, part.counts, figures, rates)
+            | _cells(part, len(part), part.counts, figures, rates)
         )
 
 
@@ -36,7 +38,7 @@ def seed_rows(series: Series, confidence: float, rates: Sequence[Rate]) -> Itera
         for seed, counts, figures in zip(
             runs["seed"].tolist(), runs["sums"].tolist(), _figures(found), strict=True
         ):
-            yield point | {"seed": seed} | work | _cells(series, counts, figures, rates)
+            yield point | {"seed": seed} | work | _cells(series, 1, counts, figures, rates)
 
 
 def implausible_rates(series: Sequence[Series], rates: Sequence[Rate]) -> Iterator[list[str]]:
@@ -48,6 +50,14 @@ def implausible_rates(series: Sequence[Series], rates: Sequence[Rate]) -> Iterat
             if (value := exact_rate(part.experiment.point, rate.name)) is not None
             and not low * (1 - 1e-12) <= value <= high * (1 + 1e-12)
         ]
+
+
+def doubts_of_maps(series: Sequence[Series]) -> Iterator[str]:
+    maps = [part for part in series if isinstance(part.experiment.point.channel, Map)]
+    for part, (figures,) in zip(maps, _pooled_figures(maps, 0.95, RATES[:1]), strict=True):
+        (rate, low, high), channel = figures, part.experiment.point.channel
+        assert isinstance(channel, Map)
+        yield from map_warnings(channel, part.experiment.window, rate, (high - low) / 2)
 
 
 def _pooled_figures(
@@ -76,8 +86,12 @@ def _work(series: Series, runs: int) -> Row:
     }
 
 
-def _cells(series: Series, counts: list[int], figures: Figures, rates: Sequence[Rate]) -> Row:
+def _cells(
+    series: Series, runs: int, counts: list[int], figures: Figures, rates: Sequence[Rate]
+) -> Row:
     row: Row = {}
+    if series.experiment.point.channel.mean_error is None:  # so it is measured
+        row["mean_p"] = counts[0] / (runs * series.experiment.bits)
     for rate, (value, low, high) in zip(rates, figures, strict=True):
         name = rate.name
         row[rate.counter], row[name] = counts[RATES.index(rate)], value

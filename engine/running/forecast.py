@@ -39,7 +39,7 @@ def _has_model(experiment: Experiment) -> bool:
 
 def _cost(experiment: Experiment) -> float:
     steps = experiment.trajectory_steps * experiment.layout.trajectories
-    if experiment.method == STEP:  # which counts a step of any map as one
+    if experiment.method == STEP and _has_model(experiment):  # whose steps all count as one
         return steps + (bit_steps(STEP, experiment.point.channel) - 1) * experiment.bits
     return steps
 

@@ -20,7 +20,7 @@ import numpy as np
 from ..channels import Modelled
 from ..channels.model import DIGITS, MAX_STATES
 from ..common.arrays import Flags, Floats, Integers, Words
-from .sfc64 import Sfc64
+from ..common.sfc64 import Sfc64
 
 KEY_FLIP = 0x6A756D70_6A756D70  # so that a channel's two methods have unrelated streams
 

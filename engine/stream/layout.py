@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..channels.channel import TRAJECTORY_BITS
 from ..common.arrays import Integers
 
-# Of `step`. Long enough that starting one costs little, short enough to give a GPU many threads.
-TRAJECTORY_BITS = 8192
 # Trajectories come in multiples of this. It fills vectors and thread blocks, and gives even a
 # short run enough independent samples for a variance.
 GROUP = 64

@@ -9,7 +9,7 @@ from ..channels import Channel, Modelled, Orbiting
 from ..channels.bursts import clustering
 from ..common.checks import known_name
 from ..common.errors import InputError
-from .layout import GROUP, TRAJECTORY_BITS, Layout
+from .layout import GROUP, Layout
 from .window import Window
 
 STEP, JUMP = METHODS = ("step", "jump")
@@ -55,7 +55,11 @@ def pace(channel: Modelled) -> Pace:
 
 def layout_for(method: str, channel: Channel, blocks: int, length: int, depth: int) -> Layout:
     """`length` is in bits."""
-    bits = pace(modelled(channel)).trajectory_bits if method == JUMP else TRAJECTORY_BITS
+    bits = (
+        pace(modelled(channel)).trajectory_bits
+        if method == JUMP
+        else orbiting(channel).trajectory_bits
+    )
     return Layout.of(blocks, length, depth, bits)
 
 
@@ -63,7 +67,10 @@ def trajectory_steps(method: str, channel: Channel, window: Window, layout: Layo
     """The cost of one trajectory, with its start-up."""
     bits = layout.most_frames * layout.frame_bits
     if method == STEP:
-        return _START_STEPS + window.burn_in(orbiting(channel)) + bits
+        steps = window.burn_in(orbiting(channel)) + bits
+        return _START_STEPS + (
+            steps if isinstance(channel, Modelled) else int(steps * bit_steps(STEP, channel))
+        )
     channel = modelled(channel)
     events = _START_EVENTS + math.ceil(bits * pace(channel).rate)
     return events * _EVENT_STEPS[channel.model.states == 1]
@@ -128,7 +135,10 @@ def check_method(
     if method == STEP:
         orbiting(channel).check_simulable()
         window.burn_in(orbiting(channel))
-        most = min(MAX_STEPPED_BITS, 2**63 // (length * depth)) // length
+        most = (
+            min(MAX_STEPPED_BITS, 2**63 // max(length * depth, orbiting(channel).trajectory_bits))
+            // length
+        )
     else:
         channel = modelled(channel)
         if 0 < channel.mean_error < 0.999 * SMALLEST_JUMPED_RATE:

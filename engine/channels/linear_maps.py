@@ -1,7 +1,7 @@
 """Piecewise-linear maps of [0, 1], and the renewal of an orbit's low digits.
 
 Every branch covers the whole interval, so a step is (x - anchor) * slope: two IEEE operations
-that give the same bits on every machine. Mirrored by kernels/maps.h.
+that give the same bits on every machine. Mirrored by kernels/linear_maps.h.
 """
 
 import math

@@ -16,7 +16,15 @@ from ..common.errors import BackendError
 from .cpu import cpu_identity
 
 # These come last, so that nothing in CXXFLAGS can change the arithmetic.
-_FLAGS = ("-std=c++17", "-O2", "-shared", "-fPIC", "-fno-fast-math", "-ffp-contract=off")
+_FLAGS: tuple[str, ...] = (
+    "-std=c++17",
+    "-O2",
+    "-shared",
+    "-fPIC",
+    "-fno-fast-math",
+    "-ffp-contract=off",
+)
+_FLAGS += ("-fno-math-errno",)  # lets a square root take a whole vector
 _TIMEOUT_SECONDS = 120
 
 

@@ -1,5 +1,5 @@
 // Piecewise-linear maps of [0, 1], and the renewal of an orbit's low digits.
-// Mirrors engine/channels/maps.py.
+// Mirrors engine/channels/linear_maps.py.
 #pragma once
 #include "lanes.h"
 

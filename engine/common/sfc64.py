@@ -6,7 +6,7 @@ step is invertible and includes a counter, so streams with different seed words 
 
 import numpy as np
 
-from ..common.arrays import Flags, Words
+from .arrays import Flags, Words
 
 WARM_UP = 20  # outputs thrown away, so that neighbouring seeds are unrelated
 _U9, _U11, _U24, _U40 = map(np.uint64, (9, 11, 24, 40))

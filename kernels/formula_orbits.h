@@ -1,0 +1,61 @@
+// The orbits of a user's map, 64 steps at a time. Mirrors engine/channels/map.py.
+// It follows `formula_step` and `DATA_WORDS`, which engine/formulas writes.
+#pragma once
+#include "starts.h"
+
+constexpr int FRESH_BITS = 16;
+
+struct Channel {
+    double threshold, low, width;
+    u64 data[DATA_WORDS];
+};
+
+using OrbitSource = OrbitSourceOf<Channel>;
+using Setup = SetupOf<OrbitSource>;
+
+class Orbits {
+public:
+    INLINE Orbits(const Setup& setup, u64 seed, u64 first_trajectory, u64* fault)
+        : channel(setup.source.channel), fault(fault) {
+        EACH_VECTOR(v) {
+            Sfc64 seeded = Sfc64::seeded(setup.key, seed, first_trajectory, v);
+            const Real share = setup.source.start(seeded.next(Sfc64::WARM_UP));
+            orbits[v] = channel.low + share * channel.width;
+            generators[v] = seeded;
+        }
+    }
+
+    template <class Chore>
+    HOT_LOOP void generate(Word* out, Chore chore) {
+        const Channel constants = channel;
+        const Real threshold = spread(constants.threshold);
+        Real x[VECTORS], stuck[VECTORS], fresh[VECTORS];
+        Word errors[VECTORS] = {}, bit = spread(1ULL);
+        EACH_VECTOR(v) x[v] = orbits[v];
+        NO_UNROLL for (int word = 0; word < FRESH_BITS; ++word, ++outputs) {
+            EACH_VECTOR(v) fresh[v] = real_of(generators[v].next(outputs));
+            NO_UNROLL for (int step = 0; step < 64 / FRESH_BITS; ++step, bit += bit) {
+                EACH_VECTOR(v) errors[v] = with_bit(errors[v], bit, x[v] >= threshold);
+                formula_step(constants.data, x, fresh, stuck);
+                EACH_VECTOR(v) fresh[v] = rotated<FRESH_BITS>(fresh[v]);
+                chore();
+            }
+        }
+        Word flags[VECTORS], bits[VECTORS];
+        EACH_VECTOR(v) {
+            orbits[v] = x[v];
+            out[v] = errors[v];
+            flags[v] = bits_of(stuck[v]);
+            bits[v] = bits_of(x[v]);
+        }
+        // Any one x will do, so threads may overwrite each other. Inverted, its bits are never 0.
+        if (const u64 lanes = lanes_in_use(flags)) *fault = ~lane_of(bits, lowest_one(lanes));
+    }
+
+private:
+    const Channel channel;
+    u64* const fault;
+    Real orbits[VECTORS];
+    Sfc64 generators[VECTORS];
+    u32 outputs = Sfc64::WARM_UP + 1;  // of each generator so far
+};
