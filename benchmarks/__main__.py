@@ -10,9 +10,11 @@ from chaosfec.compiling.cpu import available_threads, cpu_name
 from . import (
     calibration,
     cluster,
+    exact_maps,
     gpu_host,
     jumping,
     machine_code,
+    maps,
     overheads,
     reed_solomon,
     throughput,
@@ -24,6 +26,7 @@ PARTS = {
     "jump": jumping.per_error,
     "reed-solomon": reed_solomon.report,
     "traces": traces.report,
+    "maps": maps.report,
     "shapes": throughput.shapes_of_work,
     "codes": throughput.other_codes,
     "start-up": overheads.start_up,
@@ -32,6 +35,7 @@ PARTS = {
     "dask": cluster.dask_cluster,
     "gpu-host": gpu_host.host_cost,
     "machine-code": machine_code.report,
+    "exact-maps": exact_maps.report,
     "calibration": calibration.report,
 }
 

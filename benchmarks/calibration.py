@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import chaosfec
-from chaosfec import GilbertElliott, Markov, Pwl, Tent
+from chaosfec import GilbertElliott, Map, Markov, Pwl, Tent
 from chaosfec.analysis.drawing import drawn
 from chaosfec.analysis.replaying import replayed_row
 from chaosfec.common.arrays import Floats
@@ -18,6 +18,7 @@ from chaosfec.experiments.rates import BLER, RATE_NAMES, RATES, trials_in
 from chaosfec.results.collection import series_of
 from chaosfec.results.intervals import clopper_pearson, estimate
 
+from .exact_maps import thaler_rate
 from .timing import print_table
 
 REPEATS = 4000
@@ -36,6 +37,7 @@ class Case:
     depth: int = 1
     most_repeats: int = REPEATS
     method: str = "auto"
+    like: Any = None  # for a map: a channel with the same errors, or their exact rate
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,17 @@ _FRITCHMAN = Markov([[0.9999, 0, 1e-4], [0, 0.95, 0.05], [0.1, 0.4, 0.5]], [0, 0
 _STORMS = Markov([[1 - 1.0002e-4, 1e-4, 2e-8], [0.2, 0.8, 0], [1e-3, 0, 0.999]], [1e-4, 0.3, 0.5])
 
 _RADIO = GilbertElliott(1.76e-4, 0.0079, 5.8e-5, 0.249)  # as fitted to a Bluetooth link
+_LOGISTIC = Map("logistic", threshold=0.75)
+_BURSTS = Pwl(2**-10, 1 / 16)
+# It spreads each of its four branches evenly over one side of c, as the chain of `_BURSTS` does.
+_BURSTY = Map(
+    "(x/a*c if x < a else c + (x-a)/b*(1-c)) if x < c else "
+    "((x-c)/b*c if x < c+b else c + (x-c-b)/(1-c-b)*(1-c))",
+    a=1 - 2**-10 - 2**-14,
+    b=2**-14,
+    c=1 - 2**-10,
+    threshold=1 - 2**-10,
+)
 
 CASES = (
     Case("independent, plenty", Tent(0.1), 20_000),
@@ -115,6 +128,17 @@ CASES = (
         depth=4,
     ),
     Case("KP4 ideal, long bursts", Pwl(1e-6, 0.02), 5 * 10**5, code="rs:544,514", decoder="ideal"),
+    Case("logistic, plenty", _LOGISTIC, 20_000, like=Pwl(1 / 3, 1)),
+    Case("logistic, 100 blocks", _LOGISTIC, 100, like=Pwl(1 / 3, 1)),
+    Case(
+        "Bernoulli, few errors",
+        Map("bernoulli", k=512, threshold=511 / 512),
+        50_000,
+        like=Tent(1 / 512),
+    ),
+    Case("a map with bursts of 16, 20 expected", _BURSTY, 47_000, like=_BURSTS),
+    Case("a map with bursts of 16, depth 16", _BURSTY, 470_000, depth=16, like=_BURSTS),
+    Case("Thaler, g = 0.3", Map("thaler"), 20_000, like=thaler_rate(0.3), most_repeats=1000),
     Case("BCH(511,502), bursts", Pwl(1e-4, 0.5), 4000, code="bch:511,502"),
 )
 
@@ -151,7 +175,7 @@ def coverage(case: Case, repeats: int) -> Coverage:
     sums, experiment = np.concatenate(pooled), series.experiment
     found = estimate([experiment], case.seeds, sums, 0.95)
     trials, counts = case.seeds * experiment.trials, sums[:, : len(RATE_NAMES)]
-    return _coverage(experiment.point, trials, counts, found.low, found.high)
+    return _coverage(case, trials, counts, found.low, found.high)
 
 
 def replay_coverage(case: Case, repeats: int) -> Coverage:
@@ -168,11 +192,15 @@ def replay_coverage(case: Case, repeats: int) -> Coverage:
             ]
         )
     counts, low, high = np.array(found, float).transpose(2, 0, 1)
-    return _coverage(point, trials_in(case.seeds * case.blocks, point.code), counts, low, high)
+    return _coverage(case, trials_in(case.seeds * case.blocks, point.code), counts, low, high)
 
 
-def _coverage(point: Point, trials: Floats, counts: Floats, low: Floats, high: Floats) -> Coverage:
-    exact = np.array(exact_rates(point), float)  # NaN where it is null
+def _coverage(case: Case, trials: Floats, counts: Floats, low: Floats, high: Floats) -> Coverage:
+    if isinstance(case.like, float):
+        exact = np.array([case.like, *[math.nan] * (len(RATES) - 1)])
+    else:
+        point = Point(chaosfec.code(case.code), case.decoder, case.depth, case.like or case.channel)
+        exact = np.array(exact_rates(point), float)  # NaN where it is null
     ours, binomial = (
         ((lower <= exact) & (exact <= upper)).mean(axis=0) + 0 * exact
         for lower, upper in [(low, high), clopper_pearson(counts, trials, 0.95)]
@@ -210,7 +238,13 @@ def report(rounds: int) -> None:
         binomial = [f"{100 * found.binomial[index]:.1f}" for index in (0, BLER)]
         verdict = "met" if found.holds else "MISSED"
         rows.append(
-            [case.name, f"{found.block_errors:,.3g}", *shares, " / ".join(binomial), verdict]
+            [
+                case.name,
+                f"{found.block_errors:,.3g}".replace("nan", "-"),
+                *shares,
+                " / ".join(binomial),
+                verdict,
+            ]
         )
     header = ["case", "block errors", *RATE_NAMES, "binomial: raw_ber / bler", ""]
     print_table("Coverage of 95% intervals, in percent (* errors are plentiful)", header, rows)

@@ -25,6 +25,7 @@ ONE_OF_EACH_KIND = [
     Variant("tent", 4, True),
     Variant("pwl", 1, False),
     Variant("gilbert-elliott", 0, True),
+    Variant.stepping(chaosfec.Map.example(), 0, False),
     Variant("chain", 0, False),
     Variant("memoryless", LONG, True),
     Variant("tent", LONG, True),

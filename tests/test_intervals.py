@@ -17,7 +17,7 @@ QUICK = [
     case
     for case in calibration.CASES
     if case.seeds < 100
-    and not case.name.startswith("KP4")
+    and not case.name.startswith(("KP4", "Thaler"))
     and case.blocks * case.seeds * (case.channel.mean_error if case.blocks > 10**6 else 0.01) <= 800
 ]
 

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..channels import Channel, Map
 from ..common.arrays import Integers
+from ..formulas.pilot import pilot_orbits, survey
 from ..plots.figures import NewFigure
 from ..plots.style import COLOURS, GREY, PANEL_INCHES, add_grid, legend_entry, plain
 from .statistics import Statistics, rates_along
@@ -21,10 +23,15 @@ _LOOKS: dict[str, dict[str, Any]] = {
 _SUBJECT: dict[str, Any] = {"color": COLOURS[0], "ls": "-", "lw": 1.6}
 
 
-def burst_figure(columns: Mapping[str, Statistics], new_figure: NewFigure) -> "Figure":
-    first = next(iter(columns.values()))
-    figure = new_figure((2.7 * PANEL_INCHES[0], 1.9 * PANEL_INCHES[1]))
-    runs, bursts, gaps, memory, blocks, along = (figure.add_subplot(2, 3, n) for n in range(1, 7))
+def burst_figure(
+    columns: Mapping[str, Statistics], channel: Channel | None, new_figure: NewFigure
+) -> "Figure":
+    first, across = next(iter(columns.values())), 4 if isinstance(channel, Map) else 3
+    figure = new_figure((0.9 * across * PANEL_INCHES[0], 1.9 * PANEL_INCHES[1]))
+    panels = figure.subplots(2, across, squeeze=False)
+    (runs, bursts, gaps), (memory, blocks, along) = panels[:, -3:]
+    if isinstance(channel, Map):
+        _draw_map(panels[0, 0], panels[1, 0], channel)
     farthest = min(first.trace.packet // 2, max(100, 10 * first.bursts.max(initial=0)))
     lags = np.unique(np.geomspace(1, max(farthest, 1), 24).astype(np.int64)).tolist()
     for name, found in columns.items():
@@ -68,3 +75,19 @@ def _draw_tail(ax: "Axes", lengths: Integers, look: Mapping[str, Any]) -> None:
         marks = np.unique(np.geomspace(1, longest, 200).round().astype(np.int64))
         shares = 1 - np.searchsorted(np.sort(lengths), marks) / len(lengths)
         ax.plot(marks, shares, marker="." if len(marks) == 1 else "", **look)
+
+
+def _draw_map(graph: "Axes", density: "Axes", channel: Map) -> None:
+    ends, pilot = channel.dynamics.interval, channel.pilot()
+    x = np.linspace(*ends, 4001)
+    graph.plot(x, channel.dynamics(x), ".", ms=1, color=COLOURS[0])
+    graph.plot(ends, ends, color="0.75", lw=0.8)
+    graph.set(ylabel="Next x", ylim=ends)
+    exponent = survey(pilot, channel.threshold).lyapunov
+    graph.set_title(f"Lyapunov exponent {exponent:.3f}", fontsize=10)
+    heights, edges = np.histogram(pilot_orbits(pilot, 0), 200, ends, density=True)
+    density.stairs(heights, edges, baseline=None, **_SUBJECT)
+    density.set(ylabel="Density", ylim=(0, None))
+    for ax in (graph, density):
+        ax.axvspan(channel.threshold, ends[1], color=COLOURS[1], alpha=0.15, lw=0)
+        ax.set(xlabel="x (shaded: an error)", xlim=ends)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..channels import Channel, Markov, Tent, all_parameters
+from ..channels import Channel, Map, Markov, Tent, all_parameters
 from ..codes import DEFAULT_CODE, CodeLike
 from ..codes import code as as_code
 from ..common.arrays import Integers
@@ -16,12 +16,13 @@ from ..common.notices import notices
 from ..common.user_files import PathLike, output_path
 from ..experiments.grid import one_channel, parameter_lists
 from ..experiments.point import MAX_EXACT_DEPTH, Row
+from ..formulas.pilot import survey
 from ..plots.style import check_figure_path, new_figure, pyplot_figure, save_figure
 from ..reports.tables import aligned, wrapped
 from ..traces import TraceLike, read_trace
 from ..traces.reading import READING_OPTIONS
 from .burst_figure import burst_figure
-from .drawing import sample
+from .drawing import sample, warn_of_map
 from .statistics import Statistics, drift, drift_warning
 
 if TYPE_CHECKING:
@@ -36,13 +37,19 @@ class Description:
     """Prints as a table."""
 
     _columns: dict[str, Statistics]  # the subject first
+    _channel: Channel | None = None
 
     def rows(self) -> list[Row]:
         """The subject's row, and then one for each thing that it is compared with."""
-        return [{"source": name} | _row(each) for name, each in self._columns.items()]
+        rows = [{"source": name} | _row(each) for name, each in self._columns.items()]
+        if isinstance(channel := self._channel, Map):
+            exponent = survey(channel.pilot(), channel.threshold).lyapunov
+            own: Row = {"threshold": channel.threshold, "lyapunov": exponent}
+            return [rows[0] | own, *(row | dict.fromkeys(own) for row in rows[1:])]
+        return rows
 
     def plot(self) -> "Figure":
-        return burst_figure(self._columns, pyplot_figure)
+        return burst_figure(self._columns, self._channel, pyplot_figure)
 
     def __repr__(self) -> str:
         return "\n".join(self._lines())
@@ -72,6 +79,8 @@ class Description:
         own = rows[0]
         longest = [f"{name} {own[f'longest_{name}'] or 0:,}" for name in ("run", "burst", "gap")]
         yield from wrapped([f"{own['bursts']:,} bursts. Longest {longest[0]}", *longest[1:]])
+        if "lyapunov" in own:
+            yield f"Lyapunov exponent {own['lyapunov']:.3f}, threshold {own['threshold']:.9g}."
         if kind == "trace" and first.trace.errors:
             yield f"The rate {'drifts' if own['drifts'] else 'shows no drift'} along the trace."
         if sampled := [name for name in self._columns if name != "trace"]:
@@ -102,7 +111,7 @@ def describe(
         trace, channel = None, trace
     if path := None if out is None else output_path(out):
         check_figure_path(path)
-    model = None
+    model = chosen = None
     if trace is None:
         if channel is None and not options:
             raise InputError("Name a trace, or a channel such as --channel pwl --p 0.01 --p2 0.1.")
@@ -111,7 +120,9 @@ def describe(
                 f"{option_name(min(given))} is for a trace. Name one, or leave it out."
             )
         packet = reading.get("packet") and whole_number("packet", reading["packet"], 1, 10**18)
-        subjects = {"channel": sample(one_channel(channel, options), packet)}
+        chosen = one_channel(channel, options)
+        subjects = {"channel": sample(chosen, packet)}
+        warn_of_map(chosen, subjects["channel"])
     else:
         if channel is not None or (options.keys() & all_parameters()) - {"model"}:
             raise InputError("Describe a trace or a channel, not both. To compare, use --model.")
@@ -126,9 +137,9 @@ def describe(
         subjects["model"] = sample(model, first.packet)
     columns = {name: Statistics(each, *settings) for name, each in subjects.items()}
     if path:
-        save_figure(burst_figure(columns, new_figure), path)
+        save_figure(burst_figure(columns, chosen, new_figure), path)
         notices.info("Wrote %s.", out)
-    return Description(columns)
+    return Description(columns, chosen)
 
 
 def _row(found: Statistics) -> Row:

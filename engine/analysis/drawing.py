@@ -1,23 +1,29 @@
 """Traces of a channel: written to a file, or as a sample to describe."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ..channels import Channel
+from ..channels import Channel, Map
 from ..common.checks import counted, whole_number
 from ..common.errors import InputError
 from ..common.notices import notices
 from ..common.user_files import PathLike, output_path
 from ..experiments.grid import one_channel
 from ..experiments.point import MAX_SEED
+from ..formulas.pilot import pilot_orbits
+from ..formulas.walks import LANES, uniform_shares, walk
+from ..results.map_warnings import map_warnings
 from ..stream.methods import modelled, pace
 from ..stream.unbroken import unbroken_errors
+from ..stream.window import Window
 from ..traces import Trace
 from ..traces.trace import MAX_BITS, MAX_ERRORS
 from ..traces.writing import form_for, write_trace
 
 _MAX_EVENTS = 4 * MAX_ERRORS
+_MAX_MAP_BITS = MAX_ERRORS
 _SAMPLED_EVENTS = 10**6
 
 
@@ -40,6 +46,7 @@ def draw(
     path = None if out is None else output_path(out, np.ravel(parameters.get("model", [])))
     form = form_for(path, trace_format, bits) if path else ""
     trace = drawn(chosen, bits, seed)
+    warn_of_map(chosen, trace)
     if path:
         write_trace(path, form, trace)
         errors = counted(trace.errors, "error")
@@ -48,6 +55,8 @@ def draw(
 
 
 def drawn(channel: Channel, bits: int, seed: int) -> Trace:
+    if isinstance(channel, Map):
+        return _orbit_trace(channel, bits, seed)
     channel = modelled(channel)
     if (load := bits * max(channel.mean_error / MAX_ERRORS, pace(channel).rate / _MAX_EVENTS)) > 1:
         raise InputError(
@@ -60,8 +69,33 @@ def drawn(channel: Channel, bits: int, seed: int) -> Trace:
 
 def sample(channel: Channel, packet: int | None = None) -> Trace:
     """Enough of its errors for smooth statistics, cut into packets if they are shorter."""
+    if isinstance(channel, Map):
+        errors = channel.threshold <= pilot_orbits(channel.pilot(), 0).T
+        packet = min(packet or MAX_BITS, errors.shape[1])
+        errors = errors[:, : errors.shape[1] // packet * packet]
+        return Trace(np.flatnonzero(errors), errors.size, packet, str(channel))
     rate = pace(modelled(channel)).rate
     bits = int(min(_SAMPLED_EVENTS / rate, MAX_BITS)) if rate else _SAMPLED_EVENTS
     packet = min(packet or bits, bits)
     whole = drawn(channel, bits - bits % packet, 0)
     return Trace(whole.positions, whole.bits, packet, whole.name)
+
+
+def warn_of_map(channel: Channel, trace: Trace) -> None:
+    if isinstance(channel, Map):
+        half_width = 2 * math.sqrt(trace.errors + 1) / trace.bits
+        for line in map_warnings(channel, Window(), trace.error_rate, 2 * half_width):
+            notices.warning("%s", line)
+
+
+def _orbit_trace(channel: Map, bits: int, seed: int) -> Trace:
+    if bits > _MAX_MAP_BITS:
+        raise InputError(
+            f"One orbit cannot be run in parallel, so a map's trace may have {_MAX_MAP_BITS:,} "
+            "bits. Draw fewer, under several seeds."
+        )
+    dynamics, random = channel.dynamics, np.random.SFC64([channel.key, seed])
+    starts = dynamics.from_shares(uniform_shares(random, LANES))
+    pieces = walk(dynamics, starts, random, channel.burn_in + bits)
+    errors = np.concatenate([piece[:, 0] >= channel.threshold for piece in pieces])
+    return Trace(np.flatnonzero(errors[channel.burn_in :][:bits]), bits, bits, str(channel))

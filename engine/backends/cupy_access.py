@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-from ..common.errors import BackendError
+from ..common.errors import BackendError, ChaosfecError
 
 _KNOWN_FAILURES = {
     r"InsufficientDriver": "the NVIDIA driver is missing or too old for this CuPy; the cuda12 "
@@ -34,7 +34,7 @@ def using_cupy() -> Iterator[Any]:
         raise BackendError(f"CuPy does not load ({_cause(error)}); {fix}") from None
     try:
         yield cupy
-    except BackendError:
+    except ChaosfecError:
         raise
     except Exception as error:  # the runtime, the driver and NVRTC each have their own kinds
         for sign, explanation in _KNOWN_FAILURES.items():

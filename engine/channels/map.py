@@ -197,7 +197,7 @@ class Map(Orbiting):
         _try_out(self.pilot())
 
     def errors(self, x: Floats, generator: Sfc64) -> Iterator[Flags]:
-        x[:] = self.dynamics.interval[0] + x * self.dynamics.width
+        x[:] = self.dynamics.from_shares(x)
         return self._errors(x[0], generator)
 
     def _errors(self, x: Floats, generator: Sfc64) -> Iterator[Flags]:

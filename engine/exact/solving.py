@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import ROUND_DOWN, Context
 from typing import Any
 
-from ..channels import Channel
+from ..channels import Channel, model_of
 from ..codes import DEFAULT_CODE
 from ..common.checks import known_name, real_number
 from ..common.errors import InputError
@@ -51,6 +51,8 @@ def solve(
     points = point_grid(
         codes, decoders, 1 if depths is None else depths, channels, defaults, **parameters
     )
+    for point in points:
+        model_of(point.channel, "An exact rate")
     if unknown == "p":
         points = list({(each := _at(p, _LOWEST_P), str(each)): each for p in points}.values())
     for point in points:

@@ -95,6 +95,9 @@ class Dynamics:
     def __call__(self, x: Floats) -> Floats:
         return self.formula.value.in_numpy(self._inputs)(np.asarray(x, np.float64))[0]
 
+    def from_shares(self, shares: Floats) -> Floats:
+        return self.interval[0] + shares * self.width
+
     def stepper(self) -> Callable[[Floats, Floats], list[Floats]]:
         return self.formula.step.in_numpy(self._inputs)
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..common.arrays import Flags, Floats, Integers
 from .formula import NOISE_WIDTH, Dynamics
-from .walks import walk
+from .walks import uniform_shares, walk
 
 SMALLEST_P = 1e-5
 _VALUES = 2**23  # in one batch
 _WANTED_ERRORS, _MOST_BATCHES = 2**18, 32
+_CHANCE = 4.5  # standard errors
 _SLOPES = 2**17
 _LONGEST_STAYS = 256  # through which a power law is fitted
 
@@ -35,8 +36,7 @@ def pilot_orbits(pilot: Pilot, batch: int = 0) -> Floats:
     key = hashlib.sha256(" ".join(dynamics.words).encode()).digest()
     random = np.random.SFC64([int.from_bytes(key[:8], "little"), batch])
     lanes = 2 ** ((_VALUES // pilot.steps).bit_length() - 1)
-    shares = (start + (random.random_raw(lanes) >> np.uint64(11)) * 2.0**-53 * width) % 1
-    starts = dynamics.interval[0] + shares * dynamics.width
+    starts = dynamics.from_shares((start + uniform_shares(random, lanes) * width) % 1)
     x, done = np.empty((pilot.steps, lanes)), -pilot.burn_in
     for piece in walk(dynamics, starts, random, pilot.burn_in + pilot.steps):
         kept = piece[max(-done, 0) :]
@@ -62,12 +62,10 @@ def threshold_for(pilot: Pilot, p: float) -> float:
 @dataclass(frozen=True)
 class Survey:
     lyapunov: float
-    error_rate: float
     longest_stay: int
-    tail: float  # the share of time in stays older than n falls as n^-tail
-    unsettled: float  # about how far that still moves the error rate, after the burn-in
+    unsettled: float  # about how far the start still moves the error rate
     cut_short: float  # the same for the stays that the fresh digits end early
-    drift: float  # between the halves of the orbits, in standard errors
+    drifts: bool  # between the halves of the orbits
     memory: float  # how the variance per bit of a count grows, from an eighth of an orbit to all
 
 
@@ -78,7 +76,7 @@ def survey(pilot: Pilot, threshold: float) -> Survey:
     rate = float(errors.mean())
     # Every other value, so that a stay near a cycle of two counts as well.
     lengths, ends = _stays(x[::2] >= np.median(last))
-    tail, share = _tail(2 * lengths, pilot.burn_in + pilot.steps / 4, x.size)
+    share = _unsettled_share(2 * lengths, pilot)
     longest = lengths > lengths.max() / 4
     orbits, places = np.divmod(ends[longest] - lengths[longest] // 2, len(x[::2]))
     in_stays = errors[2 * places, orbits]
@@ -87,12 +85,10 @@ def survey(pilot: Pilot, threshold: float) -> Survey:
     halves = eighths[:4].sum(axis=0) - eighths[4:].sum(axis=0)
     return Survey(
         lyapunov=_lyapunov(dynamics, last),
-        error_rate=rate,
         longest_stay=2 * int(lengths.max()),
-        tail=tail,
-        unsettled=share * float(np.abs(in_stays - rate).mean()),
+        unsettled=share * float(np.abs(in_stays - rate).mean()) + _early_excess(errors),
         cut_short=float(np.abs(errors[::2][is_noise] - rate).sum()) / is_noise.size / 3,
-        drift=abs(float(halves.sum())) / math.sqrt(max(float((halves**2).sum()), 1)),
+        drifts=bool(abs(halves.sum()) > _CHANCE * math.sqrt((halves**2).sum())),
         memory=float(eighths.sum(axis=0).var() / max(8 * eighths.var(), 1)),
     )
 
@@ -105,15 +101,30 @@ def _stays(sides: Flags) -> tuple[Integers, Integers]:
     return np.diff(ends, prepend=-1), ends
 
 
-def _tail(lengths: Integers, age: float, total: int) -> tuple[float, float]:
-    """The power law through the longest stays, and its value at `age`."""
+def _unsettled_share(lengths: Integers, pilot: Pilot) -> float:
+    """The share of time in stays older than the orbits are, which they cannot yet have begun.
+
+    Past the stays that were seen often, it follows a power law through the longest.
+    """
     if len(lengths) < _LONGEST_STAYS:
-        return 0.0, 1.0
+        return 1.0
     top = np.sort(np.partition(lengths, -_LONGEST_STAYS)[-_LONGEST_STAYS:])
     # Hill's estimate, for the count of stays; their share of the time falls by one power less.
-    tail = max(1 / max(float(np.log(top / top[0]).mean()), 1e-3) - 1, 0.1)
-    share = min(float((top - top[0]).sum()) / total * min(top[0] / age, 1) ** tail, 1.0)
-    return tail, share
+    power = max(1 / max(float(np.log(top / top[0]).mean()), 1e-3) - 1, 0.1)
+    ages = pilot.burn_in + np.arange(1, pilot.steps + 1)
+    at_top = (top - top[0]).sum() / lengths.sum()
+    return float(at_top * (np.minimum(top[0] / ages, 1) ** power).mean())
+
+
+def _early_excess(errors: Flags) -> float:
+    """How far the first steps move the error rate, where they plainly differ from the rest."""
+    rate, shifts = errors[len(errors) // 2 :].mean(), [0.0]
+    for steps in (1, 8, 64, 512):
+        excess = errors[:steps].sum(axis=0) - steps * rate
+        variance = max(excess.var(), steps * rate * (1 - rate))
+        if abs(excess.mean()) > _CHANCE * math.sqrt(variance / len(excess)):
+            shifts.append(abs(excess.mean()) / len(errors))
+    return max(shifts)
 
 
 def _lyapunov(dynamics: Dynamics, x: Floats) -> float:

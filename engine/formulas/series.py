@@ -22,11 +22,12 @@ _TAYLOR_TERMS = 24
 
 
 def series(name: str, z: Value) -> Value:
-    *lower, highest = _coefficients(name)
-    total = z.program.number(highest)
-    for coefficient in reversed(lower):
-        total = total * z + coefficient
-    return total
+    """By Estrin's scheme, whose products need not wait for one another as Horner's do."""
+    terms = [z.program.number(coefficient) for coefficient in _coefficients(name)]
+    while len(terms) > 1:
+        pairs = [low + high * z for low, high in zip(terms[::2], terms[1::2], strict=False)]
+        terms, z = pairs + terms[2 * len(pairs) :], z * z
+    return terms[0]
 
 
 @cache

@@ -24,6 +24,11 @@ def fresh_digits(words: Words) -> Iterator[Floats]:
         words = words << np.uint64(FRESH_BITS) | words >> np.uint64(64 - FRESH_BITS)
 
 
+def uniform_shares(random: np.random.SFC64, count: int) -> Floats:
+    """From the raw bits, which NumPy promises to keep from release to release."""
+    return (random.random_raw(count) >> np.uint64(11)) * 2.0**-53
+
+
 def walk(
     dynamics: Dynamics, starts: Floats, random: np.random.SFC64, steps: int
 ) -> Iterator[Floats]:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
 
+from ..channels.map import DEFAULT_BURN_IN
 from ..experiments.columns import NAMES, label_columns, parameter_columns
 from ..experiments.point import Row
 from ..experiments.rates import Rate
 
 WIDTH = 80
 _GAP = "  "
+_USUAL = {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333"}
 
 Cells = dict[str, str]
 
@@ -32,11 +34,12 @@ class Table:
         for row in rows:
             names = names or [name for name in label_columns(row) if name not in figures]
             cells.append({name: _label(row[name]) for name in names})
+            cells[-1] |= {name: "" for name in names if _goes_unsaid(name, row)}
             cells[-1] |= {name: _figure(row[name]) for name in figures if name in row}
             if row["code"] not in codes:
                 codes[row["code"]] = code_phrases(row)
         values = {name: {row[name] for row in cells} for name in names}
-        always = [name for name in parameter_columns(names) if name not in (*NAMES, "burn_in")]
+        always = [name for name in parameter_columns(names) if name not in NAMES]
         labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
         constant = [name for name in names if name not in (*labels, "code")]
         if "run_blocks" in labels and "jump" in values.get("method", ()):
@@ -172,18 +175,14 @@ def _figure(value: object) -> str:
     return "-" if value is None else "0" if value == 0 else str(value)
 
 
+def _goes_unsaid(name: str, row: Row) -> bool:
+    """A threshold that was found for p has been shown already."""
+    is_usual = {"interval": "0,1", "burn_in": DEFAULT_BURN_IN}.get(name, "") == row[name]
+    return is_usual or (name == "threshold" and row.get("p") is not None)
+
+
 def _is_news(name: str, value: str) -> bool:
-    return value not in (
-        "",
-        {
-            "depth": "1",
-            "method": "step",
-            "jitter": "1",
-            "x0": "0.333333",
-            "interval": "0,1",
-            "burn_in": "1024",
-        }.get(name),
-    )
+    return value not in ("", _USUAL.get(name))
 
 
 def _named(name: str, value: str) -> str:

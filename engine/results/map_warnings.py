@@ -11,7 +11,6 @@ from ..stream.window import Window
 
 _LEAST_LYAPUNOV = 0.005
 _MOST_LYAPUNOV = (FRESH_BITS - 1) * math.log(2)
-_CHANCE_DRIFT = 4.5  # standard errors
 _LONG_MEMORY = 2.0
 _NEGLIGIBLE = 0.25  # of an interval's half-width
 _FINEST_BAND = 2**6  # noise widths
@@ -43,7 +42,7 @@ def _problems(
         remedy = f"Try --burn-in {longer}, which lengthens trajectories too, or milder settings."
     if found.longest_stay >= channel.trajectory_bits or found.memory > _LONG_MEMORY:
         yield f"has stays as long as a trajectory of {channel.trajectory_bits:,} bits. {remedy}"
-    elif found.drift > _CHANCE_DRIFT or found.unsettled > _NEGLIGIBLE * half_width:
+    elif found.drifts or found.unsettled > _NEGLIGIBLE * half_width:
         yield f"has not settled after {channel.burn_in:,} steps, for a run this precise. {remedy}"
     elif found.cut_short > _NEGLIGIBLE * half_width:
         yield (
