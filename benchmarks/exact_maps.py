@@ -1,4 +1,4 @@
-"""Maps whose rates are known exactly, on 10^10 bits each."""
+"""Maps whose rates are known exactly, on 10^10 bits each; and Thaler's at other g, on 10^9."""
 
 import math
 from typing import Any, NamedTuple
@@ -45,7 +45,9 @@ def report(rounds: int) -> None:
     ]
     rows = []
     for case in {each.channel: each for each in [*CASES, *steeper]}.values():
-        results = chaosfec.sweep(channels=case.channel, blocks=10**10 // 7 // 32)
+        results = chaosfec.sweep(
+            channels=case.channel, blocks=10 ** (9 + (case in CASES)) // 7 // 32
+        )
         (row,) = results.rows()
         names = [name for name in ("raw_ber", "bler") if name in case.rates]
         off = [

@@ -37,7 +37,7 @@ def test_imports_follow_the_documented_layers_and_have_no_cycle():
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     layer = {
         name: int(number)
-        for number, names in re.findall(r"^\| (\d) \| (.*?) \|", page, re.MULTILINE)
+        for number, names in re.findall(r"^\| (\d+) \| (.*?) \|", page, re.MULTILINE)
         for name in re.findall(r"\w+", names)
     }
     graph = import_graph()

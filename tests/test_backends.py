@@ -249,12 +249,12 @@ def test_ptx_keeps_to_its_frame_and_would_be_caught_if_not(one, gpus, monkeypatc
 @pytest.mark.parametrize("backend", ["native", "cuda"])
 def test_the_self_check_catches_a_fused_multiply_add_in_the_start(backend, gpus, monkeypatch):
     gpus()
-    plain = "source.window_start + uniform * source.window_width"
-    fused = "fma(uniform, source.window_width, source.window_start)"
+    plain = "window_start + fraction(random >> 12) * window_width"
+    fused = "fma(fraction(random >> 12), window_width, window_start)"
     if backend == "native":
         fused = (
             "[&] { Real r; for (int i = 0; i < WIDTH; ++i) "
-            f"r[i] = __builtin_{fused.replace('uniform', 'uniform[i]')}; return r; }}()"
+            f"r[i] = __builtin_{fused.replace('12)', '12)[i]')}; return r; }}()"
         )
     mutate(monkeypatch, plain, fused)
     with pytest.raises(chaosfec.ChaosfecError, match="disagrees with NumPy"):

@@ -84,7 +84,7 @@ def test_without_cupy_gpu_falls_back_and_cuda_is_an_error(monkeypatch, caplog):
 
 def test_a_device_that_miscounts_is_refused(gpus, caplog):
     def miscount(launch):
-        launch.arrays[-1][-1, 3] += np.uint64(launch.device == 0)
+        launch.arrays[-1][-2, 3] += np.uint64(launch.device == 0)
 
     gpus(2).after_launch = miscount
     results = chaosfec.sweep(gpu=True, **GRID)
@@ -106,7 +106,8 @@ def test_the_default_sweep_fills_a_large_gpu_in_short_launches(gpus):
     threads = np.array([launch.threads for launch in cupy.launches])
     assert threads.max() * 7819 <= cuda.LAUNCH_STEPS
     assert threads.min() >= 128 * 1280  # 40 warps for each of 128 SMs
-    assert cupy.bytes_to_host < (30 * 32 + len(threads)) * 12 * 8  # a launch may split one run
+    # A launch may split one run, and has a row for faults.
+    assert cupy.bytes_to_host < (30 * 32 + 2 * len(threads)) * 12 * 8
 
 
 def test_all_gpus_work_and_a_faster_one_takes_more(gpus, small_batches):

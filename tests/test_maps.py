@@ -182,3 +182,32 @@ def test_describe_and_draw():
         <= chaosfec.theory(channels=Pwl(1 / 3, 1))[0]["bler_exact"]
         <= row["bler_high"]
     )
+
+
+def test_known_answer():
+    """Python's floats make the same steps. The last two values pin the stream of this release."""
+    channel = Map("logistic", threshold=0.3, burn_in=64)
+    generator = np.random.SFC64()
+    words = np.array([channel.key, 5, 0, 1], np.uint64)
+    generator.state = generator.state | {"state": {"state": words}}
+    first, *fresh = generator.random_raw(20 + 1 + 66)[20:].tolist()
+    x, bits = ((0.333333 - 0.5) % 1 + (first >> 12) / 2**52) % 1, []
+    for word in fresh:
+        for shift in (36, 20, 4, 52):
+            digits = (word | word << 64) >> shift & 0xFFFF
+            bits.append(int(x >= 0.3))
+            x = 4 * x * (1 - x) + (digits - 32767.5) * 2**-52
+            x = min(abs(x), 2 - abs(x))
+    assert chaosfec.draw_errors(channel, blocks=1, length=200, seed=5).tolist() == [bits[64:]]
+    assert channel.key == 0x8A4ECB7A2B8B912C
+    thaler = chaosfec.sweep(channels=Map("thaler"), blocks=1000, seeds=1).rows()[0]
+    assert thaler["channel_errors"] == 3005
+
+
+@pytest.mark.slow
+def test_maps_on_a_dask_cluster():
+    from distributed import Client
+
+    grid = {"map": "logistic", "p": 0.1, "blocks": 1000, "seeds": 3}
+    with Client(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
+        assert sums(chaosfec.sweep(**grid, scheduler=client)) == sums(chaosfec.sweep(**grid))

@@ -59,7 +59,7 @@ def burst_figure(
     blocks.set(xlabel=plain(f"Wrong symbols in {first.code.name}{depth}"), yscale="log")
     blocks.set_ylabel("Share with this many or more")
     blocks.locator_params(axis="x", integer=True)
-    along.set(xlabel="Bit", ylabel="Error rate", ylim=(0, None))
+    along.set(xlabel="Bit", ylabel="Error rate", ylim=(0, 1.1 * abs(along.get_ylim()[1])))
     for ax in figure.axes:
         add_grid(ax)
     for ax in (runs, bursts, gaps):

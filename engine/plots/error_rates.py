@@ -77,7 +77,12 @@ class CurvePlot:
                 if is_simulated and position(self._examples[label].rows[0], self._x) is not None
                 else ""
             )
-            entries.append(legend_entry(label, color=look.colour, marker=marker, ls=look.line))
+            rows = self._examples[label].rows
+            is_exact = any(
+                row.get(f"{rate.name}_exact") is not None for row in rows for rate in rates
+            )
+            line = look.line if is_exact or not marker else ""
+            entries.append(legend_entry(label, color=look.colour, marker=marker, ls=line))
         if self._has_uncoded_line:
             entries.append(legend_entry("uncoded", color=GREY, linestyle=":"))
         if (values > 0).any():

@@ -13,7 +13,7 @@ from ..experiments.rates import Rate
 
 WIDTH = 80
 _GAP = "  "
-_USUAL = {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333"}
+_USUAL = {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333", "channel": "map"}
 
 Cells = dict[str, str]
 
@@ -39,12 +39,15 @@ class Table:
             if row["code"] not in codes:
                 codes[row["code"]] = code_phrases(row)
         values = {name: {row[name] for row in cells} for name in names}
-        always = [name for name in parameter_columns(names) if name not in NAMES]
+        # What all the maps among the rows share needs no column.
+        of_maps = [n for n in names if n.split("_")[0] == "map" and len(values[n] - {""}) == 1]
+        values |= {name: values[name] - {""} for name in of_maps}
+        always = [name for name in parameter_columns(names) if name not in (*NAMES, *of_maps)]
         labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
         constant = [name for name in names if name not in (*labels, "code")]
         if "run_blocks" in labels and "jump" in values.get("method", ()):
             labels = _without_sizes(labels, cells)
-        shared = [_named(n, cells[0][n]) for n in constant if _is_news(n, cells[0][n])]
+        shared = [_named(n, value) for n in constant for value in values[n] if _is_news(n, value)]
         if len(codes) == 1:
             ((code, *polynomial),) = codes.values()
             preamble = [[code, *polynomial], shared] if polynomial else [[code, *shared]]

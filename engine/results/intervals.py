@@ -24,7 +24,7 @@ from ..experiments.rates import RATES, Rate
 
 DEFAULT_CONFIDENCE = 0.95
 _PRIOR_CLUSTERS = 2  # how many unseen clusters of the model's size are weighed against the data
-_FEWEST_SAMPLES = 3
+_FEWEST_SAMPLES, _ENOUGH = 3, 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,10 +99,11 @@ def effect_without_model(
     radius = _radius(point)
     blocks = np.maximum(1 + (bits - 1) / (radius + 1), np.minimum(bits, point.depth))
     cluster = _clusters(code, radius, bits, blocks, 0.5, counts[:, :1] / trials[:, :1])
+    least = (samples < _ENOUGH) | (counts < _ENOUGH)  # to show that errors repel each other
     # A variance that rests on a few bursts is as uncertain as one from a few samples.
     samples = np.minimum(samples, _FEWEST_SAMPLES + counts[:, :1] / bits / 2)
     effect = _design_effect(scatter, binomial, cluster) * _student(samples, confidence)
-    return np.maximum(effect, 1)
+    return np.maximum(effect, least)
 
 
 def _design_effect(scatter: Floats, binomial: Floats, cluster: Floats) -> Floats:
