@@ -19,7 +19,7 @@ from chaosfec.backends.numpy_backend import NumpyBackend
 from chaosfec.backends.task import Task
 from chaosfec.experiments.point import Experiment, Point
 from chaosfec.formulas import pilot, walks
-from chaosfec.formulas.built_in import BUILT_IN
+from chaosfec.formulas.naming import BUILT_IN
 
 SURE = 1 - 1e-6
 

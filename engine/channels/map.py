@@ -14,8 +14,8 @@ from ..common.checks import as_list, real_number, whole_number
 from ..common.errors import InputError
 from ..common.notices import notices
 from ..common.sfc64 import Sfc64
-from ..formulas.built_in import BUILT_IN, BuiltIn, looked_up
 from ..formulas.formula import Dynamics, formula
+from ..formulas.naming import BUILT_IN, checked_dynamics, looked_up
 from ..formulas.pilot import SMALLEST_P, Pilot, pilot_orbits, threshold_for
 from ..formulas.walks import fresh_digits
 from .channel import TRAJECTORY_BITS, Orbiting, Parameter
@@ -24,7 +24,6 @@ from .tent import Tent
 DEFAULT_BURN_IN = 1024
 MAX_BURN_IN = 2**20
 _LONGEST_TRAJECTORY = 2**18
-_FARTHEST_END = 16  # widths from 0, or the fresh digits would be lost in rounding
 
 _PARAMETERS = {
     "map": Parameter(
@@ -79,7 +78,7 @@ class Map(Orbiting):
         **settings: float,
     ) -> None:
         name, known = looked_up(text)
-        dynamics = _dynamics(known, {**(set or {}), **settings}, interval)
+        dynamics = checked_dynamics(known, {**(set or {}), **settings}, interval)
         steps = whole_number(
             "burn_in", DEFAULT_BURN_IN if burn_in is None else burn_in, 0, MAX_BURN_IN
         )
@@ -239,29 +238,3 @@ def setting_lists(given: Sequence[Any]) -> dict[str, list[Any]]:
 @lru_cache(2**12)
 def _try_out(pilot: Pilot) -> None:
     pilot_orbits(pilot, 0)
-
-
-def _dynamics(known: BuiltIn, given: Mapping[str, float], interval: Any) -> Dynamics:
-    syntax, values = formula(known.formula).syntax, known.settings | dict(given)
-    for name in syntax.names:
-        if name not in values:
-            advice = f"Add --set {name}=VALUE."
-            raise syntax.unknown(
-                name,
-                advice + f" The built-in maps are {', '.join(BUILT_IN)}." * (name == known.formula),
-            )
-    if unused := values.keys() - syntax.names:
-        raise InputError(
-            f"The map {known.formula} has no name {min(unused)!r} to set. Leave it out."
-        )
-    ends = known.interval if interval is None else as_list("interval", interval)
-    if len(ends) != 2:
-        raise InputError(f"An interval is its two ends, as in -1,1, not {len(ends)} numbers.")
-    low, high = (real_number("interval", end, -1e100, 1e100) for end in ends)
-    if not (high - low > 1e-100 and max(-low, high) <= _FARTHEST_END * (high - low)):
-        raise InputError(
-            f"The interval {low:g},{high:g} must rise, and lie within {_FARTHEST_END} of its "
-            "widths from 0. Correct it, or shift x in the formula."
-        )
-    settings = [(n, real_number(n, values[n], -math.inf, math.inf, "()")) for n in syntax.names]
-    return Dynamics(known.formula, tuple(settings), (low, high))

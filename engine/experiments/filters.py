@@ -12,7 +12,7 @@ from ..codes import code
 from ..common.checks import as_list, known_name, real_number
 from ..common.errors import InputError
 from ..decoding import decoder_named
-from ..formulas.built_in import looked_up
+from ..formulas.naming import looked_up
 from ..stream.methods import METHODS
 from .columns import NAMES
 from .grid import channel_grid, code_specs, parameter_lists

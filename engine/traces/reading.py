@@ -75,24 +75,27 @@ def read_trace(
         else:
             flags = forms.differences(_flags(content), _sent_flags(sent, form, column))
             positions, bits = forms.from_bits(flags, invert)
-            content.origin += ", " * bool(content.origin) + f"against {_name(sent)}"
+            content.add_origin(f"against {_name(sent)}")
         bits = _settled_length(content, bits, length, packet)
         size = _settled_packet(content, bits, packet)
     found = Trace(positions[: np.searchsorted(positions, bits)], bits, size, _name(trace))
     origin = f" ({printable(content.origin)})" if content.origin else ""
     notices.info("Read %s as %s%s: %s.", found.name, content.form, origin, found.size)
-    if sent is None and not invert and _GOOD_NEWS.search(content.heading.lower().replace("_", " ")):
-        content.doubts += [
-            "1 or True was read as an error. If it means received, add --invert."
-        ] * (content.form == "bits")
-    elif found.error_rate > 0.5:
-        mend = "leave --invert out" if invert else "add --invert"
-        content.doubts.append(f"Over half of its bits are errors. If it is inverted, {mend}.")
-    if sent is not None and 0.4 < found.error_rate < 0.6:
-        content.doubts.append("About half of the bits differ. Check that the two files line up.")
+    content.doubts += _polarity_doubts(content, found, invert, sent is not None)
     for doubt in content.doubts:
         notices.warning("%s: %s", found.name, doubt)
     return found
+
+
+def _polarity_doubts(content: Content, found: Trace, invert: bool, is_data: bool) -> Iterator[str]:
+    is_good_news = _GOOD_NEWS.search(content.heading.lower().replace("_", " "))
+    if is_data and 0.4 < found.error_rate < 0.6:
+        yield "About half of the bits differ. Check that the two files line up."
+    elif found.error_rate > 0.5:
+        mend = "leave --invert out" if invert else "add --invert"
+        yield f"Over half of its bits are errors. If it is inverted, {mend}."
+    elif is_good_news and content.form == "bits" and not invert and not is_data:
+        yield "1 or True was read as an error. If it means received, add --invert."
 
 
 def _content(
@@ -149,9 +152,7 @@ def _file_content(source: Source, form: str | None, column: str | None, is_data:
 
 def _errors(content: Content, invert: bool, length: int | None, packet: int | None) -> forms.Errors:
     if content.form == "runs":
-        content.origin += (
-            ", " * bool(content.origin) + f"{'errors' if invert else 'good bits'} first"
-        )
+        content.add_origin(f"{'errors' if invert else 'good bits'} first")
         return forms.from_runs(content.pieces, invert, content.doubts)
     if content.form not in _LISTS:
         return forms.from_bits(_flags(content), invert)

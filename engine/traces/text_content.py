@@ -37,7 +37,7 @@ def text_content(text: Text, form: str | None, column: str | None) -> Content:
         content.form = "bits" if are_digits else None
         content.pieces = _in_reading_order(text, content, are_digits)
     if text.skipped and text.sample:
-        content.origin += ", " * bool(content.origin) + f"from line {text.skipped + 1}"
+        content.add_origin(f"from line {text.skipped + 1}")
     if text.sample and any(map(is_number, " ".join(text.header).split())) and any(text.header[:1]):
         title = printable(text.separator.join(text.header))[:40]
         content.doubts.append(f"Its line {title!r} was taken for a title. If it is data, mend it.")
