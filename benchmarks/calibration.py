@@ -230,7 +230,9 @@ def coverage_after_stopping(repeats: int, **rule: float) -> float:
 def report(rounds: int) -> None:
     rows = []
     for case in CASES + REPLAYS:
-        found = (replay_coverage if case in REPLAYS else coverage)(case, case.most_repeats)
+        found = (
+            replay_coverage(case, 1000) if case in REPLAYS else coverage(case, case.most_repeats)
+        )
         shares = [
             f"{100 * s:.1f}{'*' * bool(p)}".replace("nan", "-")
             for s, p in zip(found.ours, found.plentiful, strict=True)

@@ -34,7 +34,7 @@ public:
         EACH_VECTOR(v) x[v] = orbits[v];
         NO_UNROLL for (int word = 0; word < FRESH_BITS; ++word, ++outputs) {
             EACH_VECTOR(v) fresh[v] = real_of(generators[v].next(outputs));
-            NO_UNROLL for (int step = 0; step < 64 / FRESH_BITS; ++step, bit += bit) {
+            UNROLL_ON_CPU for (int step = 0; step < 64 / FRESH_BITS; ++step, bit += bit) {
                 EACH_VECTOR(v) errors[v] = with_bit(errors[v], bit, x[v] >= threshold);
                 formula_step(constants.data, x, fresh, stuck);
                 EACH_VECTOR(v) fresh[v] = rotated<FRESH_BITS>(fresh[v]);

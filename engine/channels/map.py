@@ -184,7 +184,7 @@ class Map(Orbiting):
     @property
     def trajectory_bits(self) -> int:
         """Longer with a long burn-in, which both spreads its cost and holds the long stays."""
-        return min(max(TRAJECTORY_BITS, 4 * self.burn_in), _LONGEST_TRAJECTORY)
+        return min(max(TRAJECTORY_BITS, 16 * self.burn_in), _LONGEST_TRAJECTORY)
 
     def settling_steps(self, jitter: float) -> int:
         return self.burn_in

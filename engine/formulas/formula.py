@@ -15,6 +15,8 @@ from .syntax import Syntax
 MAX_OPERATIONS = 1500  # about ten powers; a compiler takes seconds for so many
 NOISE_WIDTH = 2.0**-36  # of the interval
 FRESH_BITS = 16  # in each step's noise, which then reaches the last digit of a float64
+_PARAMETERS = "const u64* data, Real* x, const Real* fresh, Real* stuck"
+_INLINED = 80  # operations
 _FRESH_MASK = (2**FRESH_BITS - 1) << 52 - FRESH_BITS
 
 
@@ -27,13 +29,16 @@ class Formula:
     @property
     def source(self) -> str:
         """C++ for kernels/formula_orbits.h. It holds operations and bits, and none of the text."""
-        body = "\n    ".join(self.step.in_cpp(["x", "fresh"], ["x", "stuck"]))
-        return (
-            '#define WIDE_VECTORS 4\n#include "lanes.h"\n'
-            f"constexpr int DATA_WORDS = {self.step.data_words};\n"
-            "INLINE void formula_step(const u64* data, Real* x, const Real* fresh, Real* stuck) {\n"
-            f"    {body}\n}}\n"
-        )
+        kind = "INLINE" if len(self.step) <= _INLINED else "HOT_LOOP"  # which a CPU compiles once
+        lines = [
+            "#define WIDE_VECTORS 4",
+            '#include "lanes.h"',
+            f"constexpr int DATA_WORDS = {self.step.data_words};",
+            f"{kind} void formula_step({_PARAMETERS}) {{",
+            *self.step.in_cpp(["x", "fresh"], ["x", "stuck"]),
+            "}\n",
+        ]
+        return "\n".join(lines)
 
 
 @lru_cache(256)

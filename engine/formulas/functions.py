@@ -128,8 +128,8 @@ def _scaled_exp(high: Value, low: Value, twos: Value) -> Value:
     # In two factors, so that the result can overflow or be subnormal.
     total = _clamped(k + twos, 2000.0)
     first = total * 0.5 + (_ROUNDER + 1023)
-    second = (total - (first - (_ROUNDER + 1023))) + (_ROUNDER + 1023)
-    return mantissa * ((first & 2047) << 52) * ((second & 2047) << 52)
+    second = (total + (_ROUNDER + 2046) - first) + _ROUNDER
+    return mantissa * (first << 52) * (second << 52)
 
 
 def _logarithm_parts(x: Value) -> tuple[Value, Value, Value]:
