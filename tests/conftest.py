@@ -1,10 +1,13 @@
 import os
 import sys
+from pathlib import Path
 
 import pytest
+from helpers import GRID
 from hypothesis import HealthCheck, settings
 from stand_in import StandInCupy, nvrtc
 
+import chaosfec
 from chaosfec.backends import selection
 
 settings.register_profile(
@@ -30,6 +33,12 @@ def kernel_cache(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def saved():
+    chaosfec.sweep(out="r.h5", **GRID)
+    return Path("r.h5")
 
 
 @pytest.fixture

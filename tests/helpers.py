@@ -20,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 PROGRAM = [sys.executable, str(ROOT / "cli.py")]
 COUNTERS = [rate.counter for rate in RATES]
+GRID = {"channels": [chaosfec.Tent(0.1), chaosfec.Pwl(0.1, 0.2)], "blocks": 1000, "seeds": 4}
 ONE_OF_EACH_KIND = [
     Variant("tent", 0, False),
     Variant("tent", 4, True),

@@ -1,0 +1,96 @@
+"""Bad input on the command line."""
+
+import os
+from pathlib import Path
+
+import pytest
+from helpers import invoke
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("sweep --p 1", "0 <= p < 1"),
+        ("sweep --p -0.1", "0 <= p < 1"),
+        ("sweep --p nan", "takes a number"),
+        ("sweep --p 1e-13 --method step", "Use --method jump"),
+        ("sweep --p 1e-19", "Use `theory`"),
+        ("sweep --method leap", "Choose from auto, step, jump"),
+        ("sweep --p 0.1 --method jump --blocks 1e16", "Use more seeds"),
+        ("sweep --channel markov", "needs --model"),
+        ("sweep --model notes.txt", "This is not JSON"),
+        ("sweep --p 1e-999", "too small"),
+        ("sweep --p 1e-12 --p2 1e-3 --method step", "p1 >= 1e-14"),
+        ("sweep --p 0,1", "Write 0.1 with a point"),
+        ("sweep --p 0,05", "Write 0.05 with a point"),
+        ("sweep --p 0,1:0,4:4", "decimal comma"),
+        ("sweep --p 0.1,,0.2", "takes a number"),
+        ("sweep --p 0.1:0.4:0.1", "START:STOP:COUNT"),
+        ("sweep --p log:0:0.1:3", "above 0"),
+        ("sweep --p 0:0.1:1e9", "limit of a grid"),
+        ("sweep --p 0:0.1:9999 --p2 0.1:1:9999", "past the limit"),
+        ("sweep --p 0.9 --p2 0.5", "Lower p2 to 0.111111"),
+        ("sweep --p2 0", "0 < p2 <= 1"),
+        ("sweep --channel tnet", "Did you mean tent"),
+        ("sweep --channel tent --p2 0.1", "add --channel pwl"),
+        ("sweep --channel gilbert-elliott", "needs --to-bad and --to-good"),
+        ("sweep --decoder best", "Choose from bounded"),
+        ("sweep --depth 257", "from 1 to 256"),
+        ("sweep --blocks 0", "from 1 to"),
+        ("sweep --blocks 1.5", "whole number"),
+        ("sweep --blocks 1,5", "one whole number"),
+        ("sweep --seeds 100,200", "one whole number"),
+        ("sweep --p 0.01 0.05", "with commas"),
+        ("sweep --p '0.01 0.05'", "with commas"),
+        ("sweep --p 0,5%", "decimal comma"),
+        ("sweep --p2 1/0", "divides by zero"),
+        ("sweep --stop-on ber", "there is none"),
+        ("sweep --code rs:255,223 --decoder matched", "Use bounded, ideal or detect"),
+        ("sweep --code crc32:100,0x04C11DB7 --decoder bounded", "Use detect"),
+        ("sweep --code rs:65535,65500 --depth 5", "Use --depth 4 or less"),
+        ("solve p --p 0.1 --target 1e-9", "Leave --p out"),
+        ("solve p --to-bad 0.1 --to-good 0.1 --target 1e-9", "has no p"),
+        ("solve p --target 0", "0 < target < 1"),
+        ("solve q --target 0.1", "Choose from p, depth"),
+        ("solve p --code rs:255,223 --rate ber --target 1e-9", "--decoder ideal"),
+        ("sweep --decoder bounded:2", "Use bounded:1"),
+        ("theory --x p", "Add --plot"),
+        ("sweep --blocks 1e30", "from 1 to"),
+        ("sweep --seeds 1e6", "past the limit"),
+        ("sweep --first-seed -1", "from 0 to"),
+        ("sweep --jitter 0", "0 < jitter"),
+        ("sweep --jitter 0,5", "decimal point"),
+        ("sweep --jitter 1e-6 --p 1e-6", "burn-in"),
+        ("sweep --x0 2", "x0 <= 1"),
+        ("sweep --confidence 95", "confidence < 1"),
+        ("sweep --precision 0", "precision"),
+        ("sweep --min-errors 5 --max-seeds 4", "less than seeds"),
+        ("sweep --time-limit soon", "90s, 10m or 2h"),
+        ("sweep --threads 0", "from 1 to"),
+        ("sweep --gpu --backend numpy", "uses no GPU"),
+        ("sweep --backend opencl", "Choose from auto"),
+        ("sweep --scheduler tcp://127.0.0.1:1 --threads 2", "do not apply"),
+        ("sweep --format xml", "table, csv, json"),
+        ("sweep --rate frames", "Choose from raw_ber"),
+        ("sweep --out nowhere/r.h5", "no such folder"),
+        ("sweep --out .", "is a folder"),
+        ("sweep --out notes.txt", "not a chaosfec results file"),
+        ("sweep --out notes.txt/r.h5", "no such folder"),
+        ("sweep --out /proc/r.h5", "Cannot write"),
+        (f"sweep --out {'x' * 300}", "Cannot write"),
+        ("show missing.h5", "Cannot read missing.h5"),
+        ("merge notes.txt --out r.h5", "not a chaosfec results file"),
+        ("plot missing.h5 --out notes.txt", ".png, .svg, .pdf"),
+        ("reproduce --out notes.txt", "Cannot write"),
+        ("explain --p 0.1,0.2", "one point"),
+        ("explain --source-p2 0.3", "--source pwl"),
+        ("explain --blocks 1e6", "from 1 to 10,000"),
+        ("code notes.txt", "holds no matrix"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_nothing(arguments, message):
+    Path("notes.txt").write_text("keep me")
+    result = invoke(arguments, status=2)
+    (line,) = result.stderr.splitlines()
+    assert message in line and not result.stdout
+    assert os.listdir() == ["notes.txt"] and Path("notes.txt").read_text() == "keep me"
