@@ -17,7 +17,7 @@ import chaosfec
 from chaosfec.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LONG = ("README.md", "examples.md")
+LONG = ("README.md", "examples.md", "maps.md", "traces.md")
 
 
 def blocks(page):
