@@ -237,7 +237,7 @@ def report(rounds: int) -> None:
             f"{100 * s:.1f}{'*' * bool(p)}".replace("nan", "-")
             for s, p in zip(found.ours, found.plentiful, strict=True)
         ]
-        binomial = [f"{100 * found.binomial[index]:.1f}" for index in (0, BLER)]
+        binomial = [f"{100 * found.binomial[index]:.1f}".replace("nan", "-") for index in (0, BLER)]
         verdict = "met" if found.holds else "MISSED"
         rows.append(
             [
