@@ -64,6 +64,7 @@ def test_describe_counts_as_regular_expressions_do(packets, guard):
     assert found.wrong_symbols.tolist() == np.bincount(np.array(wrong, int), minlength=1).tolist()
 
 
+@pytest.mark.slow
 def test_describe_a_channel():
     own, independent = rows_of("describe --p 0.01 --p2 0.25 --out bursts.png")
     runs = own["errors"] / 4  # geometric, with mean 4 and variance 12
@@ -72,6 +73,7 @@ def test_describe_a_channel():
     assert Path("bursts.png").stat().st_size > 10**4
 
 
+@pytest.mark.slow
 def test_drift_is_told_from_bursts():
     steady = [chaosfec.draw(BURSTY, bits=10**5, seed=seed) for seed in range(100)]
     assert sum(drift(trace) is not None for trace in steady) <= 2  # 0.1 are expected
@@ -147,8 +149,8 @@ def test_the_likelihood_is_that_of_the_definition(packets):
     [
         (Tent(0.01), 10**5, None),
         (BURSTY, 3 * 10**5, 100),
-        (THREE, 10**6, None),
-        (GilbertElliott(1e-7, 0.02, 1e-7, 0.4), 10**10, None),
+        pytest.param(THREE, 10**6, None, marks=pytest.mark.slow),
+        pytest.param(GilbertElliott(1e-7, 0.02, 1e-7, 0.4), 10**10, None, marks=pytest.mark.slow),
     ],
     ids=["one state", "two, in packets", "three", "rare"],
 )
@@ -180,6 +182,7 @@ def test_fit_gives_options_that_sweep_takes_and_warns_of_a_poor_model():
     assert "extrapolation" in invoke("theory --model model.json").stderr
 
 
+@pytest.mark.slow
 def test_traces_at_the_extremes():
     for bit, words in [(0, "no errors"), (1, "Every bit")]:
         trace = [bit] * 700

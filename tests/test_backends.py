@@ -284,6 +284,7 @@ def test_a_new_p_compiles_nothing(tmp_path, monkeypatch):
     assert len(os.listdir(tmp_path / "cache")) == 1
 
 
+@pytest.mark.slow
 def test_a_damaged_library_is_built_again(tmp_path):
     environment = os.environ | {"CHAOSFEC_CACHE": str(tmp_path / "cache")}
     command = "sweep --channel tent --p 0.1 --blocks 100 --backend native --out"

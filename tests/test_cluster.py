@@ -153,6 +153,7 @@ def test_losing_the_whole_cluster_ends_with_the_runs_saved(cluster, who, monkeyp
     assert len(chaosfec.load("r.h5")) == len(caught.value.results) > 0
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_gets_one_line():
     with socket.socket() as silent:  # ours, and never listening
         silent.bind(("127.0.0.1", 0))

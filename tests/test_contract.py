@@ -134,6 +134,7 @@ channels = st.one_of(
 @given(
     matrix=matrices, decoder=st.sampled_from(DECODERS), channel=channels, depth=st.integers(1, 3)
 )
+@pytest.mark.slow
 def test_contract_on_random_matrices(matrix, decoder, channel, depth):
     assume(rank(matrix) < matrix.shape[1])
     code, patterns = chaosfec.Code(matrix), all_patterns(matrix.shape[1])

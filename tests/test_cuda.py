@@ -40,6 +40,7 @@ def past_self_check(cupy):
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
+@pytest.mark.slow
 def test_nvrtc_compiles_for_every_architecture(variant):
     pytest.importorskip("cupy")
     from cupy.cuda import nvrtc

@@ -116,6 +116,7 @@ def test_a_full_disk_keeps_the_last_good_file_and_prints_the_results():
     assert Path("results.h5").read_bytes() == before and os.listdir() == ["results.h5"]
 
 
+@pytest.mark.slow
 def test_when_the_folder_vanishes_the_sweep_goes_on_and_leaves_its_runs_elsewhere(endless):
     os.mkdir("folder")
     process = endless("folder/r.h5")

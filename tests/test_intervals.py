@@ -29,6 +29,7 @@ def test_coverage(case):
 
 
 @pytest.mark.parametrize("case", calibration.REPLAYS[1::2], ids=lambda case: case.name)
+@pytest.mark.slow
 def test_coverage_of_replay(case):
     found = calibration.replay_coverage(case, repeats=300)
     assert found.holds, found

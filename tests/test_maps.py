@@ -113,6 +113,7 @@ def test_every_backend_gives_the_same_counts(name, gpus):
     assert found[0] == found[1] == found[2]
 
 
+@pytest.mark.slow
 def test_long_trajectories_and_explain_count_alike():
     channel = Map("logistic", threshold=0.2, burn_in=2**13)
     grid = {"channels": channel, "blocks": 64 * 4000, "seeds": 1}
@@ -122,6 +123,7 @@ def test_long_trajectories_and_explain_count_alike():
     assert chaosfec.explain(**point, blocks=50).counts() == {name: row[name] for name in COUNTERS}
 
 
+@pytest.mark.slow
 def test_the_threshold_for_p_is_the_same_with_no_compiler(monkeypatch):
     compiled = Map("logistic", p=0.1).threshold
     # The density gives the quantile. Its estimate from 2^23 values has this standard error.
@@ -171,6 +173,7 @@ def test_a_formula_in_a_file_is_checked_like_any_other():
     assert "not allowed" in invoke("show results.h5", 2).stderr and not Path("made").exists()
 
 
+@pytest.mark.slow
 def test_describe_and_draw():
     own, _ = rows_of("describe --map logistic --threshold 0.75 --out map.png")
     assert own["error_after_error"] == pytest.approx(0, abs=1e-6)  # as in pwl with p2 = 1

@@ -318,6 +318,7 @@ def test_the_limit_counts_the_rank_and_not_the_rows():
         chaosfec.code("big.alist")
 
 
+@pytest.mark.slow
 def test_fuzzing_gives_nothing_but_codes_and_clear_errors():
     rng, path, refused = random.Random(1), Path("fuzz.txt"), 0
     samples = [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]

@@ -119,6 +119,7 @@ def test_many_curves_get_panels_and_one_short_legend():
     assert_fits(ax)
 
 
+@pytest.mark.slow
 def test_curves_past_any_layout_get_a_filter_that_works():
     invoke("sweep --channel pwl --p 0.01:0.1:70 --p2 0.1:0.9:70 --blocks 1 --seeds 1")
     message = invoke("plot results.h5 --out a.png", status=2).stderr
@@ -174,6 +175,7 @@ def test_rows_draw_as_their_results_do():
     assert drawn[0].get_xydata().tolist() == drawn[1].get_xydata().tolist()
 
 
+@pytest.mark.slow
 def test_pyplot_saves_it_and_does_not_pile_figures_up():
     rows = chaosfec.theory(channels="tent")
     first, *_, last = (chaosfec.plot(rows) for _ in range(25))

@@ -188,6 +188,7 @@ def test_a_bad_file_is_named_for_what_it_is_and_left_alone(saved, damage, messag
     assert saved.read_bytes() == before and os.listdir() == ["r.h5"]
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_changes_a_result_silently(saved):
     content, expected, refused = saved.read_bytes(), sums(chaosfec.load(saved)), 0
     for offset in np.random.default_rng(1).integers(len(content), size=200):
@@ -214,6 +215,7 @@ def test_results_with_no_runs_can_be_saved():
     assert chaosfec.load("r.h5").rows() == []
 
 
+@pytest.mark.slow
 def test_a_million_runs_round_trip():
     results = chaosfec.sweep(channels=Tent(0.1), blocks=1, seeds=10**6, out="r.h5")
     assert chaosfec.load("r.h5").rows() == results.rows() and len(results) == 10**6

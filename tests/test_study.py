@@ -40,6 +40,7 @@ def test_decoding_stops_helping_where_algebra_says():
     assert [conclusion.holds for conclusion in conclusions()] == [False, True, True, False]
 
 
+@pytest.mark.slow
 def test_reproduce_writes_the_tables_and_figures(tmp_path):
     done = run("reproduce --out new/study")
     assert done.returncode == 0, done.stderr
