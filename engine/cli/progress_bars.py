@@ -9,7 +9,8 @@ from datetime import timedelta
 from typing import Any
 
 from ..common import progress
-from ..running.sweeping import Progress, bits_text
+from ..common.progress import Progress
+from ..common.text import bits_text
 
 _PATIENCE = 0.5  # seconds before a piece of work gets a bar
 

@@ -11,7 +11,7 @@ from ..backends.doctor import doctor as examine_backends
 from ..backends.selection import BACKENDS
 from ..codes.ladders import FAMILIES
 from ..common.errors import InputError
-from ..common.text import WIDTH, alternatives
+from ..common.text import WIDTH, alternatives, bits_text
 from ..exact.solving import UNKNOWNS
 from ..grid.product import point_grid
 from ..grid.rates import RATE_NAMES, RATES, Rate, rate_named, rates_named
@@ -20,7 +20,6 @@ from ..plots.plot_data import PlotData
 from ..plots.style import figure_path
 from ..reports.tables import Table
 from ..results.intervals import DEFAULT_CONFIDENCE
-from ..running.sweeping import bits_text
 from . import options as o
 from .files import print_results, write_plot
 from .options import option

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+Progress = Callable[[float, float], None]  # is called with the work done, and the work in all
 
 
 @dataclass(eq=False)

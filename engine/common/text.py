@@ -1,5 +1,6 @@
 """Sets plain text in 80 columns."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -7,6 +8,7 @@ WIDTH = 80
 GAP = "  "
 SCREEN_ROWS = 16  # of a listing in a table
 LISTED_ROWS = 256  # and in CSV or JSON
+_NAMED = 5  # items in a notice
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[bool]) -> list[str]:
@@ -67,3 +69,14 @@ def typeset(value: float) -> str:
         return digits
     power = f"10{superscript(str(int(exponent)))}"
     return power if digits == "1" else f"{digits} \N{MULTIPLICATION SIGN} {power}"
+
+
+def listing(items: Sequence[object]) -> str:
+    """The first few, for a notice."""
+    more = f"; and {len(items) - _NAMED} more" if len(items) > _NAMED else ""
+    return "; ".join(map(str, items[:_NAMED])) + more
+
+
+def bits_text(bits: float) -> str:
+    power = min(int(math.log10(max(bits, 1))) // 3, 8)
+    return f"{bits / 1000**power:.4g} {['', 'k', 'M', 'G', 'T', 'P', 'E', 'Z', 'Y'][power]}bit"

@@ -46,7 +46,7 @@ RATES = (
         "ber",
         "bit_errors",
         "message bit",
-        "Message bit error rate",
+        "Message bit error rate after decoding",
         "Residual loss of data packets",
     ),
     Rate("bler", "block_errors", "block", "Block error rate", "Share of groups not restored"),
@@ -68,6 +68,7 @@ RATES = (
 RATE_NAMES = tuple(rate.name for rate in RATES)
 _ALIASES = {"fer": "message_bler", "cer": "bler", "pre-fec-ber": "raw_ber", "post-fec-ber": "ber"}
 BLER = RATE_NAMES.index("bler")
+UNDETECTED = RATES[RATE_NAMES.index("undetected_bler")]
 
 # What a backend returns for a run. Over its trajectories: the sum of each counter, of its square,
 # and of its product with the trajectory's `Layout.extra_blocks`.

@@ -75,6 +75,11 @@ class Experiment:
     def stratum(self) -> Stratum | None:
         return self.method.stratum(self.point)
 
+    @property
+    def seeks_miscorrections(self) -> bool:
+        """Whether its blocks are drawn for that, so that to find none gives only a bound."""
+        return bool(self.stratum) and not self.point.decoder.never_miscorrects
+
     def details(self) -> Row:
         weight = self.stratum.weight if self.stratum else None
         return self.point.details(

@@ -14,7 +14,8 @@ from ..grid.columns import CODING
 from ..grid.point import Point, Row
 from ..grid.product import Names
 from ..grid.rates import RATE_NAMES, Rate, rates_named
-from ..results.collection import Results, are_in_doubt, as_results, series_of
+from ..results.caveats import is_in_doubt
+from ..results.collection import Results, as_results, series_of
 from ..results.series import Series
 from .labels import NAMES_MAP, compares_maps
 
@@ -49,9 +50,9 @@ class PlotData:
             return cls(_checked_rows(source, rates), rates, confidence=confidence)
         results = as_results(source).select(**filters)
         rows = results.rows(confidence=confidence, rate=[each.name for each in rates])
-        marks = zip(rows, are_in_doubt(results, rates), strict=True)
-        rows = [row | {HAS_WARNING: is_in_doubt} for row, is_in_doubt in marks]
         series = series_of(results)
+        for row, part in zip(rows, series, strict=True):
+            row[HAS_WARNING] = is_in_doubt(part, rates)
         level = confidence or results.confidence
         return cls(rows, rates, [part.experiment.point for part in series], series, level)
 

@@ -1,6 +1,5 @@
 """Results: the runs of any number of experiments."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -9,9 +8,7 @@ from typing import Any
 
 from ..common.checks import as_list
 from ..common.errors import InputError
-from ..common.progress import working
 from ..common.user_files import PathLike
-from ..exact import missing_rates_notice
 from ..grid.point import Row
 from ..grid.product import Names
 from ..grid.rates import RATE_NAMES, RATES, Rate, rate_named, rates_named
@@ -19,14 +16,12 @@ from ..methods import Experiment
 from ..reports.html import result_table
 from ..version import STREAM_VERSION
 from . import store
-from .channel_warnings import channel_warnings
+from .caveats import caveat_lines, remark_cell
 from .filters import matching
 from .intervals import DEFAULT_CONFIDENCE, checked_confidence
-from .rows import implausible_rates, pooled_rows, seed_rows
+from .rows import pooled_rows, seed_rows
 from .series import Series, by_experiment, with_names_apart
 
-_LISTED = 5  # points named in a caveat
-_ONLY_A_BOUND = "no miscorrection was drawn, so undetected_bler_high is only an upper bound"
 _DISPLAYED = 60  # points in a notebook
 
 
@@ -210,68 +205,14 @@ def iterate_rows(
     all_details = [columns | details for details in all_details]  # maps differ in their names
     if per_seed:
         for series, details in zip(results._series, all_details, strict=True):
-            yield from (
-                row | details | _remark(series, row) for row in seed_rows(series, level, rates)
-            )
+            for row in seed_rows(series, level, rates):
+                yield row | details | remark_cell(series.experiment, row)
         return
     rows = pooled_rows(results._series, level, rates)
     for series, row, details in zip(results._series, rows, all_details, strict=True):
         capped = results._caps.get(series.experiment)
-        yield row | {"capped": capped} | details | _remark(series, row)
-
-
-def _remark(series: Series, row: Row) -> Row:
-    is_bound = _could_miscorrect(series) and row.get("undetected_errors") == 0
-    return {"remark": _ONLY_A_BOUND if is_bound else None}
-
-
-def _could_miscorrect(series: Series) -> bool:
-    """Whether its blocks were drawn for that."""
-    experiment = series.experiment
-    return bool(experiment.stratum) and not experiment.point.decoder.never_miscorrects
+        yield row | {"capped": capped} | details | remark_cell(series.experiment, row)
 
 
 def caveats_of(results: Results, rates: Sequence[Rate]) -> list[str]:
-    points = [series.experiment.point for series in results._series]
-    lines = list(dict.fromkeys(warning for point in points for warning in point.code.warnings))
-    lines += missing_rates_notice(points, rates, with_advice=False)
-    with working("checking the channels"):
-        lines += dict.fromkeys(channel_warnings(results._series, rates))
-    unseen = [s for s in results._series if _could_miscorrect(s) and not s.counts[-1]]
-    if unseen and RATES[-1] in rates:
-        lines.append(
-            "No miscorrection was drawn, so undetected_bler has only an upper bound "
-            f"at: {listing([series.experiment.point for series in unseen])}."
-        )
-    if repeated := [key[0] for key, n in Counter((p, str(p)) for p in points).items() if n > 1]:
-        lines.append(
-            "Runs that differ in method, blocks, x0, jitter or stagger are not pooled, and have "
-            f"a row each: {listing(repeated)}."
-        )
-    for cap in dict.fromkeys(results._caps.values()):
-        capped = [experiment.point for experiment, hit in results._caps.items() if hit == cap]
-        lines.append(f"Stopped by the {cap} cap, short of the target: {listing(capped)}.")
-    if far := [
-        f"{point} ({', '.join(names)})"
-        for point, names in zip(points, implausible_rates(results._series, rates), strict=True)
-        if names
-    ]:
-        lines.append(
-            f"Warning: implausibly far from theory: {listing(far)}. Do not use these figures; "
-            "run `chaosfec doctor`, and report it."
-        )
-    return lines
-
-
-def are_in_doubt(results: Results, rates: Sequence[Rate]) -> list[bool]:
-    """For each series, whether a caveat warns of its figures."""
-    far = implausible_rates(results._series, rates)
-    return [
-        bool(names) or any(line.startswith("Warning") for line in channel_warnings([series], rates))
-        for series, names in zip(results._series, far, strict=True)
-    ]
-
-
-def listing(items: Sequence[object]) -> str:
-    more = f"; and {len(items) - _LISTED} more" if len(items) > _LISTED else ""
-    return "; ".join(map(str, items[:_LISTED])) + more
+    return caveat_lines(results._series, results._caps, rates)

@@ -11,6 +11,7 @@ from ..codes import DEFAULT_CODE
 from ..common.checks import real_number
 from ..common.errors import InputError
 from ..common.notices import notices
+from ..common.progress import Progress
 from ..common.user_files import PathLike
 from ..grid.product import Channels, Codes, Depths, Names, point_grid
 from ..grid.rates import rates_named
@@ -20,7 +21,7 @@ from ..results.intervals import DEFAULT_CONFIDENCE
 from ..version import STREAM_VERSION
 from .cluster import cluster_pool
 from .stop_rule import StopRule
-from .sweeping import Progress, Sweep, SweepError
+from .sweeping import Sweep, SweepError
 from .workers import Pool, local_pool
 
 __all__ = ["DEFAULT_SEEDS", "SweepError", "sweep"]

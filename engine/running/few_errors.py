@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ..channels.window import Window
 from ..common.errors import InputError
+from ..common.text import listing
 from ..exact import exact_rate
 from ..exact.miscorrections import miscorrected_share
 from ..exact.stratum import failing_stratum
@@ -12,7 +13,6 @@ from ..exact.symbols import ideal_rates
 from ..grid.point import Point
 from ..grid.rates import Rate
 from ..methods import FAILURES, JUMP, Experiment, Method, planned_experiment
-from ..results.collection import listing
 
 _FEW, _ENOUGH, _PLENTY = 10, 100, 10**4  # errors, in all the runs of a point
 _MOST_BLOCKS = 10**10  # that are worth drawing: an hour or so

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from ..common.errors import ChaosfecError, InputError
 from ..common.notices import notices
+from ..common.progress import Progress
+from ..common.text import bits_text, listing
 from ..grid.rates import Rate
 from ..methods import Experiment
-from ..results.collection import Results, listing
+from ..results.collection import Results
 from ..results.series import Series, check_run_count, experiments_named_apart
 from ..results.store import SaveError, Store
 from .driver import drive
@@ -20,7 +22,6 @@ from .plan import Plan
 from .stop_rule import StopRule
 from .workers import Pool
 
-Progress = Callable[[float, float], None]
 OpenPool = Callable[[Sequence[Experiment]], AbstractContextManager[Pool]]
 
 _SAVE_SECONDS = 2.0
@@ -64,7 +65,7 @@ class Sweep:
     ) -> Results:
         plan = self._plan
         unfinished = [e for e, account in plan.accounts.items() if account.missing]
-        self._announce(unfinished)
+        self._announce_reuse()
         self._warn_of_few_errors(unfinished, rates)
         if not unfinished:
             return self._results("Nothing new to compute", timed_out=False)
@@ -116,7 +117,7 @@ class Sweep:
             cap = f" It counts max_seeds = {rule.max_seeds:,} a point." if rule.has_target else ""
             raise InputError(f"{error}{cap}") from None
 
-    def _announce(self, unfinished: list[Experiment]) -> None:
+    def _announce_reuse(self) -> None:
         reused = sum(len(account.asked_for) for account in self._plan.accounts.values())
         if reused and self._store:
             missing = sum(account.missing for account in self._plan.accounts.values())
@@ -197,8 +198,3 @@ class Sweep:
             _caps=caps,
             _files=files,
         )
-
-
-def bits_text(bits: float) -> str:
-    power = min(int(math.log10(max(bits, 1))) // 3, 8)
-    return f"{bits / 1000**power:.4g} {['', 'k', 'M', 'G', 'T', 'P', 'E', 'Z', 'Y'][power]}bit"

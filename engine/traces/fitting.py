@@ -15,13 +15,12 @@ from ..common.checks import option_name, printable, whole_number
 from ..common.notices import notices
 from ..common.output_files import output_path, replacing
 from ..common.progress import working
-from ..common.text import aligned
+from ..common.text import aligned, listing
 from ..common.user_files import PathLike
 from ..grid.point import MAX_SEED, Row
 from ..grid.product import Codes, Depths, point_grid
 from ..grid.rates import rate_named
 from ..reports.tables import Table
-from ..results.collection import listing
 from ..results.intervals import DEFAULT_CONFIDENCE
 from .choosing import Rated, chosen_model
 from .files.reading import TraceLike, read_trace

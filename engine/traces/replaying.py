@@ -13,13 +13,13 @@ from ..common.arrays import Integers
 from ..common.checks import counted
 from ..common.errors import InputError
 from ..common.notices import notices
+from ..common.text import listing
 from ..common.user_files import PathLike
 from ..decoders.tally import Tally
 from ..exact import exact_rate
 from ..grid.point import Point, Row
 from ..grid.product import Codes, Depths, Names, one_channel, point_grid
 from ..grid.rates import BLER, RATES, trials_in
-from ..results.collection import listing
 from ..results.intervals import (
     DEFAULT_CONFIDENCE,
     checked_confidence,

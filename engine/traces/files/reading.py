@@ -13,12 +13,13 @@ from ...common.arrays import Flags
 from ...common.checks import printable
 from ...common.errors import InputError
 from ...common.notices import notices
+from ...common.progress import Progress
 from ...common.user_files import PathLike
 from ..trace import MAX_BITS, Trace
 from . import forms, headings
 from .content import Content
 from .kinds import LISTS, content_of, is_path
-from .request import Conditions, Progress, Request, Values
+from .request import Conditions, Request, Values
 
 TraceLike = Trace | PathLike | ArrayLike
 

@@ -1,16 +1,16 @@
 """How the user asked for a trace to be read."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
 from ...common.checks import known_name, whole_number
 from ...common.errors import InputError
+from ...common.progress import Progress
 from ...common.user_files import PathLike
 from ..trace import FORMS, MAX_BITS, MAX_ERRORS
 
-Progress = Callable[[float, float], None]
 Values = str | float | Iterable[str | float]
 Conditions = str | Iterable[str] | Mapping[str, Values]
 

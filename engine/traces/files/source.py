@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...common.errors import InputError
+from ...common.progress import Progress
 from ...common.user_files import PathLike
 from .compression import is_compressed, unpacked
-from .request import Progress
 
 PIECE_BYTES = 2**19
 _MOST_HELD_BYTES = 2**29
