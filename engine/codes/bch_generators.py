@@ -4,7 +4,7 @@ from ..common.errors import InputError
 from . import bch
 from .algebraic_names import spec_of
 from .fields import PRIMITIVE, is_primitive
-from .gf2 import powers_of_x
+from .gf2 import powers_of_x, remainder
 from .long_codes import MAX_CHECK_BITS, MAX_LONG_LENGTH
 
 
@@ -43,7 +43,7 @@ def _field_of(n: int, generator: int) -> int | None:
         if not _has_roots_in(m, generator):
             continue
         for field in (PRIMITIVE[m], *range(2**m + 1, 2 ** (m + 1), 2)):
-            is_a_root = _divides(field, generator) and is_primitive(field)
+            is_a_root = not remainder(generator, field) and is_primitive(field)
             if is_a_root and bch.generator(field, bch.strengths(m)[degree]) == generator:
                 return field
     return None
@@ -52,9 +52,3 @@ def _field_of(n: int, generator: int) -> int | None:
 def _has_roots_in(m: int, generator: int) -> bool:
     """Whether all its roots are in GF(2^m), which spares most fields the search."""
     return powers_of_x(generator, 2**m)[-1] == 1
-
-
-def _divides(factor: int, polynomial: int) -> bool:
-    while (shift := polynomial.bit_length() - factor.bit_length()) >= 0:
-        polynomial ^= factor << shift
-    return not polynomial

@@ -19,7 +19,8 @@ class BlockCode(ABC):
     """A systematic linear code. Its length, dimension and distance count symbols."""
 
     is_long: ClassVar[bool]  # too long for a matrix, so that its decoding sets the size of a run
-    corrects_erasures: ClassVar[bool] = False  # its positions are packets, and its errors losses
+    has_codewords: ClassVar[bool] = True  # if not, it is only a rule for which blocks fail
+    unit: ClassVar[str] = "bit"  # what a position of the channel is
     decoder_limit: ClassVar[str] = "is too large for"  # a decoder that does not suit it
 
     name: str
@@ -66,11 +67,6 @@ class BlockCode(ABC):
     def correctable(self) -> int:
         """t, the wrong or lost symbols that can always be made good."""
         return (self.designed_distance - 1) // 2
-
-    @property
-    def unit(self) -> str:
-        """What a position of the channel is."""
-        return "packet" if self.corrects_erasures else "bit"
 
     @property
     def matrix_form(self) -> "Code | None":
@@ -126,6 +122,22 @@ class BlockCode(ABC):
     @abstractmethod
     def polynomial(self) -> str | None:
         """g(x) written out, if it has one."""
+
+    def rule_lines(self, errors: Bits) -> Iterator[str]:
+        """What `explain` prints of errors[block, position], if it has no codewords to show."""
+        raise NotImplementedError
+
+    def check_corrects_flips(self, channel: str) -> None:  # noqa: B027 (nearly all do)
+        """Refuses a channel whose errors are surely flipped bits."""
+
+    def loss_warnings(self, source: str) -> Iterator[str]:
+        """For a trace or a channel whose errors are surely lost packets."""
+        yield (
+            f"Warning: {source} is of lost packets, but {self.name} takes each loss for a "
+            "flipped bit, whose place is not known. For packet FEC, use --code "
+            f"erasure:{self.dimension}+{self.redundancy}, which is "
+            f"erasure:{self.length},{self.dimension}."
+        )
 
     def check_has_codewords(self) -> None:  # noqa: B027 (nearly all have)
         """Refuses to encode or decode words if it is only a rule for counting."""

@@ -9,22 +9,26 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
+import numpy as np
+
 from ..common.arrays import Bits, Words
-from ..common.checks import printable, whole_number
+from ..common.checks import counted, printable, whole_number
 from ..common.errors import InputError
 from ..common.names import MAX_NAME
-from ..common.text import wrapped
+from ..common.text import labelled, wrapped
 from .block_code import BlockCode, with_warnings
 from .long_codes import MAX_LONG_LENGTH, failing_rates
 from .text import code_phrases
 
 _SIZES = re.compile(r"([0-9]{1,9})\s*([,+:/])\s*([0-9]{1,9})")
+_NAMED_PACKETS = 54  # of a group
 _HIGHEST_DEFAULT_P = 0.5  # beyond, not every default burst length is possible
 
 
 class ErasureCode(BlockCode):
     is_long = True
-    corrects_erasures = True
+    has_codewords = False
+    unit = "packet"
     default_decoder = "ideal"
     decoder_limit = "restores lost packets, and has no use for"
 
@@ -65,6 +69,36 @@ class ErasureCode(BlockCode):
         yield from wrapped(code_phrases(sizes))
         yield f"A group is sent data first. The data comes back from any {self.dimension:,} of it."
 
+    def rule_lines(self, errors: Bits) -> Iterator[str]:
+        yield "The data packets are d1, d2, ... and the parity packets p1, p2, ..."
+        for number, group in enumerate(errors, start=1):
+            lost = np.flatnonzero(group).tolist()
+            yield from ["", f"Group {number}"]
+            yield from labelled("lost", self._packet_names(lost))
+            yield from labelled("outcome", self._outcome(lost))
+
+    def _packet_names(self, places: list[int]) -> str:
+        k, unnamed = self.dimension, len(places) - _NAMED_PACKETS
+        names = [f"d{i + 1}" if i < k else f"p{i + 1 - k}" for i in places[:_NAMED_PACKETS]]
+        if unnamed > 0:
+            names.append(f"and {unnamed:,} more")
+        return " ".join(names) or "none"
+
+    def _outcome(self, lost: list[int]) -> str:
+        if len(lost) <= self.redundancy:
+            return "restored" if lost else "nothing to restore"
+        data = counted(sum(place < self.dimension for place in lost), "data packet")
+        return f"not restored, with {len(lost)} lost and {self.redundancy} parity; {data} missing"
+
+    def check_corrects_flips(self, channel: str) -> None:
+        raise InputError(
+            f"The {channel} channel flips bits, but {self.name} restores lost packets. "
+            "Use rs:N,K (in `solve parity`, --family rs or bch), or give the loss with --p."
+        )
+
+    def loss_warnings(self, source: str) -> Iterator[str]:
+        return iter(())
+
     def check_has_codewords(self) -> None:
         raise InputError(
             f"{self.name} stands for any code that restores lost packets, so it has no codewords "
@@ -98,15 +132,3 @@ def read(words: list[str]) -> ErasureCode | None:
             code, f"this is {second} data + {code.redundancy} parity packets; {as_parity}."
         )
     return code
-
-
-def loss_warnings(source: str, codes: list[BlockCode]) -> Iterator[str]:
-    """For the codes that would take a log's lost packets for flipped bits."""
-    for code in dict.fromkeys(codes):
-        if not code.corrects_erasures:
-            yield (
-                f"Warning: {source} is of lost packets, but {code.name} takes each loss for a "
-                "flipped bit, whose place is not known. For packet FEC, use --code "
-                f"erasure:{code.dimension}+{code.redundancy}, which is "
-                f"erasure:{code.length},{code.dimension}."
-            )

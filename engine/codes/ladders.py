@@ -15,6 +15,7 @@ from .spec import code
 
 FAMILIES = ("erasure", "rs", "bch")
 _PARITY_PER_PACKET, _ALWAYS_TRIED = 10, 1000
+_NOT_BYTES = "Each code's symbols have the fewest bits that fit it. For bytes, use --family rs,m=8."
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Ladder:
 
     lengths: Sequence[int]
     build: Callable[[int], BlockCode]  # from a length
+    notice: str = ""  # for whoever is given one of them
 
 
 def ladders(family: str, dimension: int) -> list[Ladder]:
@@ -57,7 +59,9 @@ def _by_field(name: str, dimension: int, degrees: list[int] | None) -> Iterator[
         fitting = {r: t for r, t in strengths.items() if dimension + r < 2**m and t > strongest}
         if fitting:
             strongest = max(fitting.values())
-            yield Ladder([dimension + r for r in fitting], partial(_code, name, dimension, m))
+            lengths = [dimension + r for r in fitting]
+            notice = _NOT_BYTES if name == "rs" and m < 8 and not degrees else ""
+            yield Ladder(lengths, partial(_code, name, dimension, m), notice)
 
 
 def _code(name: str, dimension: int, m: int, length: int) -> BlockCode:

@@ -22,11 +22,11 @@ _BY_LENGTH = {
 
 def code_title(name: str) -> str:
     """A name that is no spec is the user's own, and stays as it is."""
-    if (found := re.fullmatch(r"([a-z]+):(\d+,\d+)(?:,m=(\d+))?(,.*)?", name)) and found[
-        1
-    ] in _FAMILIES:
-        field = f" over GF(2{superscript(found[3])})" if found[3] else ""
-        return f"{_FAMILIES[found[1]]}({found[2]}){field}{(found[4] or '').replace(',', ', ')}"
+    sized = re.fullmatch(r"([a-z]+):(\d+,\d+)(?:,m=(\d+))?(,.*)?", name)
+    if sized and sized[1] in _FAMILIES:
+        family, sizes, degree, options = sized.groups("")
+        field = f" over GF(2{superscript(degree)})" if degree else ""
+        return f"{_FAMILIES[family]}({sizes}){field}{options.replace(',', ', ')}"
     if found := re.fullmatch(r"erasure:(\d+),(\d+)", name):
         return f"{found[2]} + {int(found[1]) - int(found[2])} packets"
     if found := re.fullmatch(r"crc(\d+):(\d+),(0x\w+)", name):

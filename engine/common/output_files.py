@@ -1,7 +1,6 @@
 """Writes figures, traces, models and reports: whole or not at all, and over nothing precious."""
 
 import os
-import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
@@ -82,8 +81,8 @@ def _files_named(inputs: Iterable[object]) -> Iterator[str]:
             yield from _files_named(each)
         elif isinstance(each, str | os.PathLike):
             name = os.fspath(each)
-            matrix = re.sub(r"(?i)^\s*generator\s*:", "", name).strip()
-            yield from filter(os.path.exists, map(os.path.expanduser, (name, matrix)))
+            after_prefix = name.partition(":")[2].strip()  # as in generator:FILE
+            yield from filter(os.path.exists, map(os.path.expanduser, (name, after_prefix)))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 WIDTH = 80
 GAP = "  "
+MARGIN = 13  # that holds a label
 SCREEN_ROWS = 16  # of a listing in a table
 LISTED_ROWS = 256  # and in CSV or JSON
 _NAMED = 5  # items in a notice
@@ -32,6 +33,12 @@ def wrapped(parts: Iterable[str], separator: str = ", ") -> Iterator[str]:
             yield from full
     if line:
         yield line
+
+
+def labelled(label: str, text: str) -> list[str]:
+    """A paragraph, with its label in the margin."""
+    first = f"  {label:{MARGIN - 1}}"
+    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
 
 
 def section(

@@ -19,7 +19,7 @@ class Detect(Decoder):
         return 0
 
     def suits(self, code: BlockCode) -> bool:
-        return not code.corrects_erasures
+        return code.has_codewords
 
     def table_bytes(self, code: Code) -> int:
         return 0

@@ -229,7 +229,7 @@ class LossCount(LongDecoder):
 def long_decoder(code: BlockCode, limit: int, is_ideal: bool = False) -> LongDecoder:
     if code.algebraic_form:
         return AlgebraicDecoder(code.algebraic_form, limit, is_ideal)
-    if code.corrects_erasures:
+    if not code.has_codewords:
         return LossCount(code, limit, is_ideal)
     return RemainderCheck(code, limit, is_ideal)
 

@@ -23,6 +23,7 @@ __all__ = [
     "solve",
     "stood_in",
     "theory",
+    "usual_rates",
     "work_out",
 ]
 
@@ -55,6 +56,13 @@ def theory(
         rates_named(rate),
     )
     return exact_rows(stood_in(points, rates) if decoders is None else points, rates)
+
+
+def usual_rates(points: Sequence[Point]) -> list[Rate]:
+    """Those that a table shows when none is asked for."""
+    if any(point.code.has_codewords for point in points):
+        return rates_named(["ber", "bler", "undetected_bler"])
+    return rates_named(["ber", "bler"])
 
 
 def exact_rows(points: Sequence[Point], rates: Sequence[Rate]) -> list[Row]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..codes.ladders import Ladder
+from ..common.notices import notices
 from ..grid.point import Point
 from .sums import check_given, exact_rate
 
@@ -28,6 +29,8 @@ def least_parity(
         else:
             step = _first(partial(meets, ladder), steps)
         if step is not None:
+            if ladder.notice:
+                notices.warning("%s", ladder.notice)
             return replace(point, code=ladder.build(ladder.lengths[step])), ""
     best, most = min(tried, key=tried.__getitem__), ladders[-1].lengths[-1] - point.code.dimension
     return None, (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..channels.kinds import kind_taking
 from ..codes.ladders import ladders
@@ -28,9 +28,12 @@ UNKNOWNS = {
     "parity": ("code", "n", "d", "d_at_least", "polynomial", "symbol_bits", "overhead", "span"),
 }
 
-Answer = tuple[
-    Point, str, Point | None, str
-]  # what was asked, in words too; what was found; a remark
+
+class Answer(NamedTuple):
+    asked: Point
+    case: str  # that in words, without the unknown
+    found: Point | None
+    remark: str
 
 
 def solve(
@@ -78,9 +81,8 @@ def solutions(
     target = real_number("target", target, 0, 1, "()")
     grid = {key: value for key, value in options.items() if value is not None}
     _check_options(unknown, grid)
-    answers = {"depth": _for_depth, "parity": _for_parity}.get(
-        unknown, partial(_for_noise, unknown)
-    )
+    searches = {"depth": _for_depth, "parity": _for_parity}
+    answers = searches.get(unknown) or partial(_for_noise, unknown)
     rows = []
     with working(f"solving for {unknown}"):
         answered = list(answers(grid, name, target))
@@ -124,12 +126,12 @@ def _for_noise(name: str, grid: dict[str, Any], rate: str, target: float) -> Ite
     mildest = (at_p(point, name, LOWEST_P) for point in points)
     for point in {(each, str(each)): each for each in mildest}.values():
         case = str(point).replace(f" {name}={point.channel.parameters[name]:.12g}", "")
-        yield point, case, *highest_p(point, name, rate, target)
+        yield Answer(point, case, *highest_p(point, name, rate, target))
 
 
 def _for_depth(grid: dict[str, Any], rate: str, target: float) -> Iterator[Answer]:
     for point in _points(grid, rate):
-        yield point, str(point), *least_depth(point, rate, target)
+        yield Answer(point, str(point), *least_depth(point, rate, target))
 
 
 def _for_parity(grid: dict[str, Any], rate: str, target: float) -> Iterator[Answer]:
@@ -143,11 +145,6 @@ def _for_parity(grid: dict[str, Any], rate: str, target: float) -> Iterator[Answ
         for point in point_grid(codes=weakest, **grid, defaults=STUDY_VALUES):
             case = str(point).replace(weakest.name, f"{family} for {dimension} data symbols,", 1)
             found, remark = least_parity(codes, point, rate, target)
-            if found and found.code.symbol_bits in range(2, 8) and "m=" not in family:
-                notices.warning(
-                    "Each code's symbols have the fewest bits that fit it. For bytes, use "
-                    "--family rs,m=8."
-                )
             if found and stands_in:
                 say_what_is_assumed(found)
-            yield point, case, found, remark
+            yield Answer(point, case, found, remark)

@@ -102,7 +102,7 @@ def _sum_for(point: Point, name: str) -> Sum | None:
     code, t = point.code, point.radius
     if not point.channel.has_model:
         return None
-    if name == "undetected_bler" and point.decoder.stands_in and not code.corrects_erasures:
+    if name == "undetected_bler" and point.decoder.stands_in and code.has_codewords:
         return None
     if name == "raw_ber" or (t == 0 and name.endswith("ber") and point.model.step_bits == 1):
         return _channel_rate

@@ -7,7 +7,6 @@ from ..channels.channel import Load, check_is_channel
 from ..channels.kinds import TRAILING_COLUMNS, all_parameters, leading_cells, trailing_cells
 from ..codes import BlockCode
 from ..common.checks import whole_number
-from ..common.errors import InputError
 from ..decoders import BlockDecoder, Decoder, SyndromeTable, decoder_for
 
 MAX_DEPTH = 256  # of a simulation
@@ -94,9 +93,6 @@ class Point:
 
 def under_code(channel: Channel, code: BlockCode, depth: int) -> Channel:
     check_is_channel(channel)
-    if channel.is_physical and code.corrects_erasures:
-        raise InputError(
-            f"The {channel.name} channel flips bits, but {code.name} restores lost packets. "
-            "Use rs:N,K (in `solve parity`, --family rs or bch), or give the loss with --p."
-        )
+    if channel.is_physical:
+        code.check_corrects_flips(channel.name)
     return channel.carrying(Load(code.dimension / code.length, code.bits * depth))

@@ -9,7 +9,6 @@ import numpy as np
 from ..channels import Channel, Markov, Tent, all_parameters
 from ..codes import DEFAULT_CODE, CodeLike
 from ..codes import code as as_code
-from ..codes.erasure import loss_warnings
 from ..common.arrays import Integers
 from ..common.checks import known_name, option_name, whole_number
 from ..common.errors import InputError
@@ -170,9 +169,8 @@ def describe(
         ):
             notices.warning("%s", warning)
     (first,) = sources.values()
-    if first.is_of_losses and code is not None:
-        for line in loss_warnings(first.name, [blocks]):
-            notices.warning("%s", line)
+    for line in first.loss_warnings([] if code is None else [blocks]):
+        notices.warning("%s", line)
     # Blocks of the default code only cut the stream up, and must not change its error rate.
     fixed = Tent(chosen.model.mean_error) if chosen and chosen.load_remarks() else chosen
     columns = {name: Statistics(each, *settings, fixed) for name, each in sources.items()}

@@ -10,7 +10,6 @@ from typing import Any
 from ..channels import GilbertElliott, Markov
 from ..channels.model import MAX_STATES
 from ..codes import DEFAULT_CODE
-from ..codes.erasure import loss_warnings
 from ..common.checks import option_name, printable, whole_number
 from ..common.notices import notices
 from ..common.output_files import output_path, replacing
@@ -122,9 +121,8 @@ def fit(
         with replacing(path) as file:
             file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
         notices.info("Wrote the model of %d states to %s.", len(best.error), out)
-    if found.is_of_losses:
-        for line in loss_warnings(found.name, [point.code for point in points]):
-            notices.warning("%s", line)
+    for line in found.loss_warnings(point.code for point in points):
+        notices.warning("%s", line)
     for line in _caveats(found, model, checks, missed):
         notices.warning("%s", line)
     return Fit(model, checks, [_row(each, each is chosen) for each in tried], _options(model, out))

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..channels import Channel, Markov
 from ..codes import DEFAULT_CODE
-from ..codes.erasure import loss_warnings
 from ..common.arrays import Integers
 from ..common.checks import counted
 from ..common.errors import InputError
@@ -165,8 +164,7 @@ def _segment_counts(trace: Trace, point: Point) -> tuple[Integers, Integers]:
 
 def _caveats(trace: Trace, points: Sequence[Point], rows: Sequence[Any]) -> list[str]:
     lines = list(dict.fromkeys(warning for point in points for warning in point.code.warnings))
-    if trace.is_of_losses:
-        lines += loss_warnings(trace.name, [point.code for point in points])
+    lines += trace.loss_warnings(point.code for point in points)
     most = max(range(len(rows)), key=lambda number: rows[number]["left_over_bits"])
     unit = points[most].code.unit
     if bits := rows[most]["left_over_bits"]:

@@ -1,7 +1,9 @@
 """A trace: where the errors are, among so many bits."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ..codes import BlockCode
 from ..common.arrays import Integers
 from ..common.checks import counted
 
@@ -56,6 +58,11 @@ class Trace:
             return f"{counted(self.bits, 'packet')}{parts}, with {self.errors:,} lost"
         packets = f"{self.packets:,} packets of {self.packet:,}" if self.packets > 1 else "1 packet"
         return f"{counted(self.bits, 'bit')} in {packets}, with {counted(self.errors, 'error')}"
+
+    def loss_warnings(self, codes: Iterable[BlockCode]) -> list[str]:
+        """For the codes that would take its lost packets for flipped bits."""
+        unsure = dict.fromkeys(codes) if self.is_of_losses else {}
+        return [warning for code in unsure for warning in code.loss_warnings(self.name)]
 
     def __repr__(self) -> str:
         return f"<Trace {self.name}: {self.size}>"

@@ -147,13 +147,12 @@ def explain(
     blocks = whole_number("blocks", blocks, 1, MAX_EXPLAINED_BITS // code.bits)
     experiment = planned_experiment(point, blocks, Window(x0, jitter, stagger), method)
     seed, width = whole_number("seed", seed, 0, MAX_SEED), code.symbol_bits
-    if code.corrects_erasures:  # what the packets hold does not matter, so a 1 marks a loss
-        codewords = np.zeros((blocks, code.length), np.uint8)
-        messages = codewords[:, : code.dimension]
-    else:
+    if code.has_codewords:
         messages = _messages(source, Window(x0), seed, Layout.of(blocks, code.dimension * width, 1))
         codewords = code.encode_bits(messages)
-
+    else:  # what is sent does not matter, so a 1 marks an error
+        codewords = np.zeros((blocks, code.length), np.uint8)
+        messages = codewords[:, : code.dimension]
     layout = experiment.layout
     run = point.channel, experiment.window, seed, layout
     errors = _in_blocks(experiment.method.error_bits(*run), layout, width).view(np.uint8)

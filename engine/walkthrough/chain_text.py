@@ -11,39 +11,24 @@ from ..channels import Channel, orbiting
 from ..codes.text import bit_string, code_phrases, position_names
 from ..common.arrays import Bits, symbols_of_bits
 from ..common.checks import counted
-from ..common.text import WIDTH, wrapped
+from ..common.text import MARGIN, WIDTH, labelled, wrapped
 from ..grid.point import Point
 from .chain import Chain
 
-_MARGIN, _CELL = 13, 7
-_BAND = (WIDTH - _MARGIN) // _CELL  # bits on a line
+_CELL = 7
+_BAND = (WIDTH - MARGIN) // _CELL  # bits on a line
 _LISTED = 6 * _BAND  # symbols of a long block
 
 
 def chain_lines(chain: Chain, point: Point, source: Channel, seed: int) -> Iterator[str]:
     yield from textwrap.wrap(f"{point}, seed {seed}", WIDTH)
     yield from wrapped(code_phrases(point.row() | point.details()))
-    yield from _groups(chain) if point.code.corrects_erasures else _blocks(chain, point, source)
+    if point.code.has_codewords:
+        yield from _blocks(chain, point, source)
+    else:
+        yield from point.code.rule_lines(chain.errors)
     yield ""
     yield from wrapped(f"{counter} {count}" for counter, count in chain.counts().items())
-
-
-def _groups(chain: Chain) -> Iterator[str]:
-    code = chain.code
-    yield "The data packets are d1, d2, ... and the parity packets p1, p2, ..."
-    for group, errors in enumerate(chain.errors):
-        lost = np.flatnonzero(errors)
-        names = [f"d{i + 1}" if i < code.dimension else f"p{i + 1 - code.dimension}" for i in lost]
-        more = f" and {len(lost) - _LISTED:,} more" * (len(lost) > _LISTED)
-        outcome = "restored" if len(lost) else "nothing to restore"
-        if chain.decoded.flagged[group]:
-            data = counted(int(chain.decoded.messages[group].sum(dtype=int)), "data packet")
-            outcome = (
-                f"not restored, with {len(lost)} lost and {code.redundancy} parity; {data} missing"
-            )
-        yield from ["", f"Group {group + 1}"]
-        yield from _line("lost", " ".join(names[:_LISTED]) + more or "none")
-        yield from _line("outcome", outcome)
 
 
 def _blocks(chain: Chain, point: Point, source: Channel) -> Iterator[str]:
@@ -74,14 +59,14 @@ def _block_lines(chain: Chain, block: int) -> Iterator[str]:
         "received": _marked(chain.received[block], errors),
         "decoded": _marked(decoded.words[block], wrong),
     }
-    yield from _line("message", bit_string(chain.messages[block]))
+    yield from labelled("message", bit_string(chain.messages[block]))
     for start in range(0, len(sent), _BAND):
         for name, cells in stages.items():
             band = "".join(cell.rjust(_CELL) for cell in cells[start : start + _BAND])
-            yield f"  {name:{_MARGIN - 2}}{band}".rstrip()
-    yield from _line("syndrome", bit_string(decoded.syndromes[block]) or "none")
-    yield from _line("correction", position_names(decoded.corrections[block]) or "none")
-    yield from _line("outcome", _outcome(errors, wrong, bool(decoded.flagged[block])))
+            yield f"  {name:{MARGIN - 2}}{band}".rstrip()
+    yield from labelled("syndrome", bit_string(decoded.syndromes[block]) or "none")
+    yield from labelled("correction", position_names(decoded.corrections[block]) or "none")
+    yield from labelled("outcome", _outcome(errors, wrong, bool(decoded.flagged[block])))
 
 
 def _long_block_lines(chain: Chain, block: int) -> Iterator[str]:
@@ -99,27 +84,22 @@ def _long_block_lines(chain: Chain, block: int) -> Iterator[str]:
             "decoded": _marked(result[band], result[band] != sent[band]),
         }
         for name, cells in rows.items():
-            yield f"  {name:{_MARGIN - 2}}{''.join(cell.rjust(_CELL) for cell in cells)}".rstrip()
+            yield f"  {name:{MARGIN - 2}}{''.join(cell.rjust(_CELL) for cell in cells)}".rstrip()
     if len(places) > _LISTED:
         yield f"  and {len(places) - _LISTED:,} more"
-    yield from _line("syndromes", chain.code.syndrome_text(decoded.syndromes[block]))
+    yield from labelled("syndromes", chain.code.syndrome_text(decoded.syndromes[block]))
     wrong = decoded.words[block] ^ chain.codewords[block]
-    yield from _line("outcome", _outcome(chain.errors[block], wrong, bool(decoded.flagged[block])))
+    yield from labelled(
+        "outcome", _outcome(chain.errors[block], wrong, bool(decoded.flagged[block]))
+    )
 
 
 def _marked(bits: NDArray[Any], marks: NDArray[Any]) -> list[str]:
     return [f"[{bit}]" if mark else f"{bit} " for bit, mark in zip(bits, marks, strict=True)]
 
 
-def _line(name: str, text: str) -> list[str]:
-    first = f"  {name:{_MARGIN - 1}}"
-    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
-
-
 def _outcome(errors: Bits, wrong: Bits, flagged: bool) -> str:
     if not wrong.any():
         return "corrected" if errors.any() else "no errors"
-    count = int(wrong.sum(dtype=int))
-    return (
-        f"{'flagged' if flagged else 'wrong and undetected'}: {count} bit{'s' * (count > 1)} wrong"
-    )
+    verdict = "flagged" if flagged else "wrong and undetected"
+    return f"{verdict}: {counted(int(wrong.sum(dtype=int)), 'bit')} wrong"
