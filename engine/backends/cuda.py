@@ -61,6 +61,7 @@ class CudaBackend(Backend):
     """
 
     name = "cuda"
+    is_gpu = True
     grain = 2**23  # a batch is also at least one full launch
     nominal_speed = 1e11 / THREADS
 

@@ -47,11 +47,16 @@ class Hardware:
     def wants_gpu(self) -> bool:
         return self.gpu or self.devices is not None or self.backend == "cuda"
 
+    def trying_first_gpu(self) -> "Hardware":
+        """Whether or not one was asked for. dask-cuda shows a worker its GPU as number 0."""
+        devices = [0] if self.backend in ("auto", "cuda") else None
+        return Hardware(self.backend, self.gpu, devices=devices)
+
     def threads_for(self, backend: Backend) -> int:
         """NumPy holds the GIL between its short calls, so a second thread only slows it."""
         if backend.name == "native":
             return self.threads or available_threads()
-        return cuda.THREADS if backend.name == "cuda" else 1
+        return cuda.THREADS if backend.is_gpu else 1
 
 
 @dataclass(frozen=True)

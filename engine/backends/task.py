@@ -55,6 +55,7 @@ class Task:
 class Backend(Protocol):
     name: str
     device: str
+    is_gpu: bool = False
     grain: int  # the fewest steps that are worth a call
     nominal_speed: float  # steps a second on one thread, roughly, for forecasts
 

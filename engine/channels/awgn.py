@@ -34,6 +34,7 @@ _EBN0 = Parameter(
     limits=_LIMITS,
     metavar="DB_LIST",
     solved_from=0.0,
+    solved_with="coding_gain",
     uncoded=error_rate,
     legend="Eb/N₀ = {:g} dB".format,
 )
@@ -81,7 +82,7 @@ class Awgn(PiecewiseLinear):
 
     def solution_cells(self, rate_is_per_bit: bool, target: float) -> Mapping[str, Any]:
         has_gain = rate_is_per_bit and target < 0.5
-        return {"coding_gain": ebn0_at(target) - self.ebn0 if has_gain else None}
+        return {_EBN0.solved_with: ebn0_at(target) - self.ebn0 if has_gain else None}
 
     @cached_property
     def _tent(self) -> Tent:

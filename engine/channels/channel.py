@@ -41,6 +41,8 @@ class Parameter:
     column: Literal["number", "label", "text"] | None = "number"
     usual: Cell | None = None  # a value that is not worth a mention
     solved_from: float | None = None  # if `solve` can find it, any value that makes a channel
+    solved_with: str = ""  # a column in dB that `solve` then adds, for a rate per bit
+    symbol: str = ""  # in a figure, if not its name
     replaces: str = ""  # a parameter that is not needed when this one is given
     legend: Callable[[Any], str] | None = None  # says a value in a figure, if not as NAME = VALUE
     # The bit error rate with no code at a value of it, where the code changes the channel.
@@ -87,6 +89,9 @@ class Channel(ABC):
     summary: ClassVar[str]
     title: ClassVar[str] = ""  # in a figure, if not its name; "errors" may become "losses"
     map_title: ClassVar[str] = ""  # of the chaotic map that makes its errors
+    estimates_title: ClassVar[str] = "simulated"  # in a legend
+    line_title: ClassVar[str] = "exact"
+    points_overlap: ClassVar[bool] = False  # so that a figure should set them a little apart
     aliases: ClassVar[tuple[str, ...]] = ()
     has_model: ClassVar[bool] = False
     has_label: ClassVar[bool] = False  # a name of the user's, which another may have too

@@ -10,6 +10,7 @@ from .channel import Cell, Channel, Parameter
 from .gilbert_elliott import GilbertElliott
 from .maps.map import Map
 from .markov import Markov
+from .measured import Measured
 from .pam4 import Pam4
 from .pwl import Pwl
 from .tent import Tent
@@ -25,6 +26,11 @@ TRAILING_COLUMNS = ("model", "map", "threshold", "interval", "burn_in")
 def kind_named(name: object) -> type[Channel]:
     aliases = {alias: kind.name for kind in CHANNELS.values() for alias in kind.aliases}
     return CHANNELS[known_name("channel", name, CHANNELS, aliases)]
+
+
+def kind_of_row(row: Mapping[str, object]) -> type[Channel] | None:
+    """None if the user has given the channel a name of their own."""
+    return Measured if row["channel"] == Measured.name else CHANNELS.get(str(row["channel"]))
 
 
 @cache

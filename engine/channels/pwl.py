@@ -68,6 +68,7 @@ class Pwl(PiecewiseLinear):
             "P(no error after an error); bursts last 1/p2 bits",
             "Chance that a burst ends, $p_2$",
             "(]",
+            symbol="p₂",
             legend=lambda p2: f"mean length {typeset(round(1 / p2, 3))}",
         ),
     ]

@@ -21,6 +21,7 @@ class Bounded(Decoder):
     limit: int | None = None
 
     name = "bounded"
+    title = "bounded-distance decoding"
     spellings = ("bounded:T",)
 
     @classmethod

@@ -14,6 +14,7 @@ class Complete(Decoder):
     """Corrects every syndrome by its lightest pattern, the coset leader, and flags nothing."""
 
     name = "complete"
+    title = "complete decoding"
 
     def surely_corrects(self, code: BlockCode) -> int:
         return code.correctable

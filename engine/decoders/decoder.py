@@ -28,6 +28,7 @@ class Decoder(ABC):
     """A new one needs a `name` and `make_table`. The rest has defaults that suit any table."""
 
     name: ClassVar[str]
+    title: ClassVar[str] = ""  # in a figure, if not NAME decoder
     spellings: ClassVar[tuple[str, ...]] = ()  # beside its name, for the help
     needs_channel: ClassVar[bool] = False
     never_miscorrects: ClassVar[bool] = False

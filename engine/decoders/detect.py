@@ -14,6 +14,7 @@ class Detect(Decoder):
     """Corrects nothing, and flags every word that is no codeword."""
 
     name = "detect"
+    title = "error detection only"
 
     def radius(self, code: BlockCode) -> int:
         return 0

@@ -19,6 +19,7 @@ class Ideal(Decoder):
     """Corrects up to t wrong symbols. It flags every other block, and passes it on."""
 
     name = "ideal"
+    title = "decoding with no miscorrections"
     never_miscorrects = True
 
     def radius(self, code: BlockCode) -> int:

@@ -37,3 +37,12 @@ def decoder_for(code: BlockCode, spelling: object) -> Decoder:
         )
     decoder.check(code)
     return decoder
+
+
+def decoder_title(spelling: object) -> str:
+    """As a figure prints it. A name that the user has put in a row stays as it is."""
+    name, _, argument = str(spelling).partition(":")
+    if name not in DECODERS:
+        return str(spelling)
+    title = DECODERS[name].title or f"{name} decoder"
+    return f"{title}, t = {argument}" if argument else title

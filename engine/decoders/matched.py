@@ -18,6 +18,7 @@ class Matched(Decoder):
     """Corrects every syndrome by its likeliest pattern on this channel at this depth."""
 
     name = "matched"
+    title = "maximum-likelihood decoding"
     needs_channel = True
 
     def adapts_to(self, channel: Channel | None) -> bool:

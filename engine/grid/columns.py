@@ -4,13 +4,14 @@ from collections.abc import Collection
 
 from ..channels import all_parameters
 from ..channels.kinds import parameter_columns
+from ..channels.measured import Measured
 
 _TEXTS = [name for name, each in all_parameters().items() if each.column == "text"]
-NAMES = ("code", "decoder", "channel", *_TEXTS, "method")
+NAMES = ("code", "decoder", "channel", Measured.name, *_TEXTS, "method")
 CODING = ("code", "decoder", "depth")
 SETTINGS = ("method", "run_blocks", "x0", "jitter", "stagger")
 
 
 def label_columns(columns: Collection[str]) -> list[str]:
-    fixed = [name for name in (*CODING, *SETTINGS, "channel") if name in columns]
-    return fixed + parameter_columns(columns)
+    fixed = (*CODING, *SETTINGS, "channel", Measured.name)
+    return [name for name in fixed if name in columns] + parameter_columns(columns)

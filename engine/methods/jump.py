@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import Channel, GilbertElliott, Markov, Pam4, Tent
+from ..channels import Channel
 from ..channels.channel import ChannelKernel
 from ..channels.clustering import clustering
+from ..channels.event_sources import EventSource, event_source
 from ..channels.events import event_table
 from ..channels.window import Window
 from ..common.arrays import Flags, Integers
@@ -38,13 +39,6 @@ _TRAJECTORY_EVENTS = (2**10, 2**14)
 _LARGEST_CLUSTER = 2**21  # beyond this, trajectories are cut short so that their counts fit
 _EVENT_FP64, _EVENT_INSTRUCTIONS, _STATE_INSTRUCTIONS = 20, 80, 6  # on a GPU
 _LANES = 2048
-# For each, a kind of channel that puts it to the test, and its header.
-_SOURCES: dict[str, tuple[type[Channel], str]] = {
-    "Memoryless": (Tent, "models.h"),
-    "TwoStates": (GilbertElliott, "models.h"),
-    "Chain": (Markov, "models.h"),
-    "PairChain": (Pam4, "pair_chain.h"),
-}
 
 
 @dataclass(frozen=True)
@@ -139,10 +133,9 @@ class Jump(Streaming):
         return flips
 
     def variant(self, channel: Channel, decoder: DecoderKernel, depth: int) -> Variant:
-        source = _source(channel)
-        takes_short_blocks = (
-            source in ("TwoStates", "Chain") and depth == 1 and decoder == LOOKUP_KERNEL
-        )
+        source = event_source(channel.model)
+        is_chain_of_bits = source.has_memory and source.step_bits == 1
+        takes_short_blocks = is_chain_of_bits and depth == 1 and decoder == LOOKUP_KERNEL
         return Variant(self, _event_kernel(source), decoder, not takes_short_blocks)
 
     def kernel_lines(self, variant: Variant) -> list[str]:
@@ -168,19 +161,12 @@ class Jump(Streaming):
         return True
 
 
-def _source(channel: Channel) -> str:
-    """The struct in kernels/ that makes its events."""
-    if channel.model.step_bits == 2:
-        return "PairChain"
-    return {1: "Memoryless", 2: "TwoStates"}.get(channel.model.states, "Chain")
-
-
 def _event_cost(channel: Channel) -> int:
-    return _MEMORYLESS_EVENT_COST if _source(channel) == "Memoryless" else _CHAIN_EVENT_COST
+    return _CHAIN_EVENT_COST if event_source(channel.model).has_memory else _MEMORYLESS_EVENT_COST
 
 
 @cache
-def _event_kernel(source: str) -> ChannelKernel:
-    kind, header = _SOURCES[source]
-    lines, sample = (f'#include "{header}"', f"using Source = {source};"), kind.example()
-    return ChannelKernel(source.lower(), lines, sample, event_load(sample).trajectory_bits)
+def _event_kernel(source: EventSource) -> ChannelKernel:
+    lines = f'#include "{source.header}"', f"using Source = {source.struct};"
+    sample = source.sample_kind.example()
+    return ChannelKernel(source.struct.lower(), lines, sample, event_load(sample).trajectory_bits)

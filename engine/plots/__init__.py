@@ -45,7 +45,7 @@ def plot(
 
     >>> import chaosfec
     >>> plot(chaosfec.theory(channels="tent", p=[1e-4, 1e-3, 1e-2])).get_title()
-    'Hamming(7,4), bounded decoder, independent errors'
+    'Hamming(7,4), bounded-distance decoding, independent errors'
     """
     view = View(kind, x, xlim, ylim)
     return draw(PlotData.of(results, rate, confidence, filters), view, ax or pyplot_figure)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..channels import all_parameters
+from ..channels import Channel, all_parameters
+from ..channels.kinds import kind_of_row
 from ..common.arrays import Floats
 from ..grid.columns import CODING, NAMES
 from ..grid.point import Row
@@ -43,7 +44,9 @@ class CurvePlot:
         styles = {look.line for look in self._looks.values()}
         needs_marks = len(styles) < len(self._looks) or POINT_NAME in self._rows[0]
         self._marks_lines = needs_marks and not is_simulated
-        self._is_trace = all(row["channel"] == "trace" for row in self._rows)
+        kinds = {kind_of_row(row) for row in self._rows}
+        shared = kinds.pop() if len(kinds) == 1 else None
+        self._kind = shared or Channel  # whose own words suit a mixture
 
     def draw(self, ax: "Axes", curves: Sequence[Curve], rate: Rate) -> None:
         x, earlier = self._x, ax.get_ylim() if ax.has_data() else None
@@ -67,7 +70,7 @@ class CurvePlot:
                 every = slice(number % 3 if len(xs) > 12 else 0, None, max(len(xs) // 6, 1))
                 self._mark(ax, xs[every], exact[every], look)
                 xs = np.array([position(row, x) for row in curve.rows], float)
-                if self._is_trace:  # whose codes often share a bound, as they share its length
+                if self._kind.points_overlap:
                     xs = self._dodged(xs, (number + 0.5) / len(curves) - 0.5, log_x)
             _draw_estimates(ax, xs, curve.rows, rate, look)
             _name_points(ax, xs, curve.rows, rate)
@@ -88,7 +91,7 @@ class CurvePlot:
         values = np.concatenate([column(self._rows, rate.name) for rate in rates])
         exact = np.concatenate([column(self._rows, f"{rate.name}_exact") for rate in rates])
         is_simulated, entries = not np.isnan(values).all(), []
-        markers, lines = ("replayed", "model") if self._is_trace else ("simulated", "exact")
+        markers, lines = self._kind.estimates_title, self._kind.line_title
         for label, look in self._looks.items() if len(self._looks) > 1 else ():
             marker = (
                 look.marker

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..channels import CHANNELS, all_parameters
-from ..channels.kinds import is_named_for_a_kind, parameter_columns, usual_value
+from ..channels import all_parameters
+from ..channels.kinds import is_named_for_a_kind, kind_of_row, parameter_columns, usual_value
 from ..codes.titles import code_title
 from ..common.text import percent, typeset
+from ..decoders.kinds import decoder_title
 from ..grid.columns import NAMES, SETTINGS, label_columns
 from ..grid.point import Row
 from ..grid.rates import are_of_packets
@@ -15,6 +16,7 @@ from .style import plain
 
 NAMES_MAP = "_names_map"  # a mark on the rows of a figure whose labels name the maps too
 
+_OUR_WORDS = ("decoder", "depth", "channel")  # the phrase of another may be a formula or a file
 _OWN_TITLES = {
     "depth": "Interleaver depth",
     "code": "Code",
@@ -31,8 +33,8 @@ def axis_titles(rows: Sequence[Row]) -> dict[str, str]:
     """For each setting that can be the x axis."""
     titles = {name: each.axis_title for name, each in all_parameters().items() if each.column}
     titles |= _OWN_TITLES | (_LOSS_TITLES if are_of_packets(rows) else {})
-    settings = [name for name in parameter_columns(rows[0]) if name not in titles]
-    return titles | {name: name.partition("_")[2] for name in settings}
+    others = [name for name in label_columns(rows[0]) if name not in (*titles, *SETTINGS)]
+    return titles | {name: name.partition("_")[2] or name.title() for name in others}
 
 
 def axis_title(rows: Sequence[Row], x: str) -> str:
@@ -83,10 +85,15 @@ def _phrase(row: Mapping[str, Any], name: str) -> str:
         return _channel_phrase(row)
     if parameter and parameter.legend and not (row.get(NAMES_MAP) and parameter.column == "number"):
         return parameter.legend(value)
+    if name == "decoder":
+        return decoder_title(value)
     if name in NAMES:
-        return f"{value} decoder" if name == "decoder" else str(value)
-    word = name.partition("_")[2] if is_named_for_a_kind(name) else name.replace("p2", "p₂")
-    return f"depth {typeset(value)}" if name == "depth" else f"{word} = {typeset(value)}"
+        return str(value)
+    if name == "depth":
+        return f"depth {typeset(value)}"
+    if is_named_for_a_kind(name):
+        return f"{name.partition('_')[2]} = {typeset(value)}"
+    return f"{(parameter and parameter.symbol) or name} = {typeset(value)}"
 
 
 def _code_phrase(row: Mapping[str, Any]) -> str:
@@ -99,11 +106,9 @@ def _code_phrase(row: Mapping[str, Any]) -> str:
 
 
 def _channel_phrase(row: Mapping[str, Any]) -> str:
-    kind = CHANNELS.get(row["channel"])
-    if row.get(row["channel"]) is not None:  # the column of that name says more
-        return "measured trace" if kind is None else ""
+    kind, name = kind_of_row(row), str(row["channel"])
     if kind is None or not kind.title:
-        return str(row["channel"])
+        return name if row.get(name) is None else ""  # a column of that name says more
     title = kind.title.replace("errors", "losses") if are_of_packets([row]) else kind.title
     return f"{title} ({kind.map_title})" if row.get(NAMES_MAP) and kind.map_title else title
 
@@ -124,7 +129,9 @@ def title(rows: Sequence[Row]) -> str:
         shared |= {name: rows[0].get(name) for name in ("unit", "overhead", "span")}
         shared["decoder"] = None
     shared = {name: value for name, value in shared.items() if usual_value(name) is None}
-    return describe(shared, names)
+    text = describe(shared, names)
+    first = next((name for name in names if describe(shared, [name])), None)
+    return text[0].upper() + text[1:] if first in _OUR_WORDS else text
 
 
 def _in_reading_order(row: Row) -> list[str]:

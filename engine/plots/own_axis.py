@@ -34,8 +34,7 @@ def _stood_for(rows: Sequence[Row], x: str) -> list[str]:
     singles = [[name] for name in names]
     for choice in [*singles, *(names[:count] for count in range(2, len(names) + 1))]:
         curves = [tuple(row[name] for name in names if name not in choice) for row in rows]
-        if len({(curve, row[x]) for curve, row in zip(curves, rows, strict=True)}) > len(
-            set(curves)
-        ):
+        points = {(curve, row[x]) for curve, row in zip(curves, rows, strict=True)}
+        if len(points) > len(set(curves)):
             return choice
     return []

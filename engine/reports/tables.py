@@ -134,10 +134,10 @@ class Table:
             shown = [row | {unknown: _label(row[unknown]) or None} for row in rows]
             names = [unknown, *["span"] * (unknown == "depth" and are_of_packets(rows))]
         figures = {name: name for name in names} | {f"{rate.name}_exact": rate.name}
-        if "coding_gain" in rows[0] and rate.per != "block":
-            figures["coding_gain"] = "coding_gain"
-            shown = [row | {"coding_gain": _decibels(row["coding_gain"])} for row in shown]
         parameter = all_parameters().get(unknown)
+        if parameter and (extra := parameter.solved_with) and rate.per != "block":
+            figures[extra] = extra
+            shown = [row | {extra: _decibels(row[extra])} for row in shown]
         extreme = "Highest" if parameter and not parameter.is_in_decibels else "Least"
         table = cls.of(f"{extreme} {unknown} at which {rate.name} <= {target:g}", shown, figures)
         table.preamble.extend(_meanings(rows, [rate]))
@@ -242,7 +242,7 @@ def _goes_unsaid(name: str, row: Row) -> bool:
 
 
 def _is_news(name: str, value: str) -> bool:
-    if name == "channel" and value in all_parameters():  # the column of that name says more
+    if name == "channel" and value in NAMES:  # the column of that name says more
         return False
     return value not in ("", _USUAL.get(name))
 

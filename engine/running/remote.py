@@ -39,12 +39,12 @@ def _run(asked: Hardware, backend: Backend, tasks: list[Task], said: list[str]) 
     try:
         return run_batch(backend, tasks)
     except BackendError as error:
-        if asked.backend != "auto" or backend.name != "cuda":
+        if asked.backend != "auto" or not backend.is_gpu:
             raise
         for variant in {task.experiment.variant for task in tasks}:
             cpu, why = _opened(Hardware(), variant)
             notices = [f"Using the CPU: {error}.", *why]
-            _backends[_trying_gpu(asked), variant] = cpu, notices
+            _backends[asked.trying_first_gpu(), variant] = cpu, notices
             said += notices
         return run_batch(cpu, tasks)
 
@@ -52,7 +52,7 @@ def _run(asked: Hardware, backend: Backend, tasks: list[Task], said: list[str]) 
 def _backend_for(asked: Hardware, task: Task, said: list[str]) -> Backend:
     """The best one here. Why it is no better is added to `said`."""
     experiment = task.experiment
-    backend, why = _opened(_trying_gpu(asked), experiment.variant)
+    backend, why = _opened(asked.trying_first_gpu(), experiment.variant)
     said += why
     if asked.backend != "auto":
         backend.prepare(experiment)  # which raises if it refuses
@@ -60,12 +60,6 @@ def _backend_for(asked: Hardware, task: Task, said: list[str]) -> Backend:
         backend, why = _opened(Hardware(), experiment.variant)
         said += [refusal_notice([experiment]), *why]
     return backend
-
-
-def _trying_gpu(asked: Hardware) -> Hardware:
-    """dask-cuda shows a worker its GPU as number 0."""
-    devices = [0] if asked.backend in ("auto", "cuda") else None
-    return Hardware(asked.backend, asked.gpu, devices=devices)
 
 
 def _opened(hardware: Hardware, variant: Variant) -> tuple[Backend, list[str]]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ..backends.selection import Hardware, open_backends
 from ..backends.task import Backend, Task
 from ..common.arrays import Integers
+from ..common.checks import counted
 from ..methods import Experiment
 from ..results.series import Origin
 from ..version import __version__
@@ -84,7 +85,7 @@ def _local_worker(backend: Backend, threads: int, queue: int, stack: ExitStack) 
     executor = ThreadPoolExecutor(threads, "chaosfec")
     stack.callback(executor.shutdown, wait=False, cancel_futures=True)
     return Worker(
-        backend.device if backend.name == "cuda" else f"{threads} thread{'s' * (threads > 1)}",
+        backend.device if backend.is_gpu else counted(threads, "thread"),
         partial(_submit, executor, backend),
         threads,
         backend.grain,

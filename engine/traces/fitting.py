@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..channels import GilbertElliott, Markov
+from ..channels.measured import Measured
 from ..channels.model import MAX_STATES
 from ..codes import DEFAULT_CODE
 from ..common.checks import option_name, printable, whole_number
@@ -23,7 +24,7 @@ from ..reports.tables import Table
 from ..results.intervals import DEFAULT_CONFIDENCE
 from .choosing import Rated, chosen_model
 from .files.reading import TraceLike, read_trace
-from .replaying import Measured, frame_bits, replayed_row
+from .replaying import frame_bits, replayed_row
 from .statistics import drift_warning, period, period_warning
 from .trace import Trace
 

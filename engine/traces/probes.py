@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from ..channels import Markov
+from ..channels.measured import Measured
 from ..codes import code
 from ..decoders.ideal import Ideal
 from ..exact import exact_rate
 from ..grid.point import Point
 from ..results.intervals import DEFAULT_CONFIDENCE
-from .replaying import Measured, frame_bits, replayed_row
+from .replaying import frame_bits, replayed_row
 from .trace import Trace
 
 # They fail at 2, 4, 3 and 5 wrong symbols. Only that matters, so they serve for lost packets too.

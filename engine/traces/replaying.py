@@ -1,12 +1,13 @@
 """Counts the six rates on a trace itself, with the decoders of a sweep."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..channels import Channel, Markov
+from ..channels import Markov
+from ..channels.measured import Measured
 from ..codes import DEFAULT_CODE
 from ..common.arrays import Integers
 from ..common.checks import counted
@@ -31,22 +32,6 @@ from .statistics import drift_warning
 from .trace import Trace
 
 _ERRORS_AT_ONCE = 2**18
-
-
-@dataclass(frozen=True)
-class Measured(Channel):
-    """Stands for a trace in a grid. It has neither a model nor an orbit."""
-
-    name = "trace"
-    summary = "measured errors"
-
-    @classmethod
-    def example(cls) -> Self:
-        return cls()
-
-    @property
-    def mean_error(self) -> None:
-        return None
 
 
 def replay(

@@ -55,7 +55,7 @@ def test_the_legend_names_only_what_varies():
         "bursts (PWL map), p₂ = 0.1",
         "bursts (PWL map), p₂ = 0.2",
     ]
-    assert "uncoded" in legend(ax) and ax.get_title() == "Hamming(7,4), bounded decoder"
+    assert "uncoded" in legend(ax) and ax.get_title() == "Hamming(7,4), bounded-distance decoding"
 
 
 def test_a_point_with_no_errors_is_an_upper_bound():
@@ -227,7 +227,7 @@ def test_labels_are_as_a_journal_would_print_them():
     rows = chaosfec.theory(codes=codes, channels="tent", p=1e-9, depths=[1, 2], rate="bler")
     ax = chaosfec.plot([row | {"decoder": "bounded"} for row in rows], x="depth")
     assert legend(ax) == ["RS(544,514)", "RS(18,16) over GF(2⁸)", "CRC-16 0x1021 on 48 bits"]
-    assert ax.get_title() == "bounded decoder, independent errors, p = 10⁻⁹"
+    assert ax.get_title() == "Bounded-distance decoding, independent errors, p = 10⁻⁹"
 
 
 @pytest.mark.parametrize("grid", [{"p2": 0.5, "depths": [1, 2, 3]}, {"channels": "pwl"}, {}])
@@ -285,3 +285,15 @@ def test_a_sweep_draws_its_own_figure():
     invoke("sweep --channel tent --blocks 1e3 --rate ber --plot a.svg --ylim 1e-4,1")
     assert "Message bit error rate" in Path("a.svg").read_text()
     assert "two names" in invoke("sweep --plot b.svg --out b.svg", status=2).stderr
+
+
+def test_two_traces_are_two_curves_and_one_is_named_in_the_title():
+    rows = []
+    for name, p in (("lab.txt", 0.02), ("roof.txt", 0.1)):
+        chaosfec.draw(Tent(p), bits=9001, out=name)
+        rows += chaosfec.replay(name, depths=[1, 2, 5])
+    ax = chaosfec.plot(rows)
+    assert legend(ax) == ["lab.txt", "roof.txt", "replayed, with its interval"]
+    assert ax.get_title().endswith("decoding, measured trace")
+    assert chaosfec.plot(rows[3:]).get_title().endswith("measured trace, roof.txt")
+    assert chaosfec.plot(rows, x="trace").get_xlabel() == "Trace"

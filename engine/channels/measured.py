@@ -1,0 +1,25 @@
+"""What a row of `replay` has in the place of a channel."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from .channel import Channel
+
+
+@dataclass(frozen=True)
+class Measured(Channel):
+    """It has neither a model nor an orbit, so no sweep takes it. Its column is the trace's name."""
+
+    name = "trace"
+    summary = "measured errors"
+    title = "measured trace"
+    estimates_title, line_title = "replayed", "model"
+    points_overlap = True  # codes with no failures share a bound, as they share the trace's length
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls()
+
+    @property
+    def mean_error(self) -> None:
+        return None
