@@ -14,7 +14,8 @@ from ..grid.rates import RATES, Rate, rate_named
 from ..plots.figures import KINDS, View, draw
 from ..plots.plot_data import PlotData
 from ..plots.style import figure_path, new_figure, save_figure
-from ..reports.tables import Table, stacked
+from ..reports.rate_tables import estimates_table
+from ..reports.tables import stacked
 from ..results.collection import caveats_of, iterate_rows, series_of
 from ..results.intervals import DEFAULT_CONFIDENCE, checked_confidence
 from . import options as o
@@ -100,7 +101,7 @@ def print_results(
     rates = rates if form == "table" else RATES
     work_out([series.experiment.point for series in series_of(found)], rates)
     tables = (
-        Table.of_estimates(iterate_rows(found, per_seed, None, [rate]), rate, found.confidence)
+        estimates_table(iterate_rows(found, per_seed, None, [rate]), rate, found.confidence)
         for rate in rates
     )
     print_rows(iterate_rows(found, per_seed, None, RATES), form, lambda: stacked(tables))

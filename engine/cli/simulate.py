@@ -18,7 +18,7 @@ from ..grid.rates import RATE_NAMES, RATES, Rate, rate_named, rates_named
 from ..methods.kinds import shown_rates
 from ..plots.plot_data import PlotData
 from ..plots.style import figure_path
-from ..reports.tables import Table
+from ..reports.rate_tables import exact_table, solutions_table
 from ..results.intervals import DEFAULT_CONFIDENCE
 from . import options as o
 from .files import print_results, write_plot
@@ -175,7 +175,7 @@ def theory(
     shown = rates or exact.usual_rates(points)
     points = points if decoders else exact.stood_in(points, shown)
     rows = exact.exact_rows(points, shown if format == "table" else RATES)
-    print_rows(rows, format, lambda: Table.of_exact_rates(rows, shown).lines())
+    print_rows(rows, format, lambda: exact_table(rows, shown).lines())
     if path:
         write_plot(PlotData(rows, rates or rates_named("bler"), points), view, path)
 
@@ -223,9 +223,7 @@ def solve(
     coding = given(codes=codes, decoders=decoders, depths=depths, data=data, family=family)
     rows = exact.solutions(unknown, target, rate, columns, **coding, **noise)
     name = unknown.strip().lower()
-    print_rows(
-        rows, format, lambda: Table.of_solutions(rows, name, rate_named(rate), target).lines()
-    )
+    print_rows(rows, format, lambda: solutions_table(rows, name, rate_named(rate), target).lines())
 
 
 def reproduce(

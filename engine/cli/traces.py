@@ -10,7 +10,8 @@ from ..common.text import alternatives
 from ..grid.rates import Rate, rates_named
 from ..plots.plot_data import PlotData
 from ..plots.style import figure_path
-from ..reports.tables import Table, stacked
+from ..reports.rate_tables import replay_table
+from ..reports.tables import stacked
 from ..results.intervals import DEFAULT_CONFIDENCE
 from ..traces import FORMS
 from ..traces.shares import TABLES
@@ -145,7 +146,7 @@ def replay(
         rows = traces.replay(
             trace, model=model, confidence=confidence, progress=progress, **coding, **reading
         )
-    print_rows(rows, format, lambda: stacked(Table.of_replay(rows, r, confidence) for r in shown))
+    print_rows(rows, format, lambda: stacked(replay_table(rows, r, confidence) for r in shown))
     if path:
         write_plot(PlotData.of(rows, [rate.name for rate in shown], confidence, {}), view, path)
 

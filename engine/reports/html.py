@@ -5,11 +5,11 @@ from html import escape
 
 from ..grid.point import Row
 from ..grid.rates import Rate
-from .tables import Table
+from .rate_tables import estimates_table
 
 
 def result_table(rows: Iterable[Row], rate: Rate, confidence: float, notes: Iterable[str]) -> str:
-    table = Table.of_estimates(rows, rate, confidence)
+    table = estimates_table(rows, rate, confidence)
     titles = {name: name for name in table.labels} | table.figures
     above = [table.caption, *map(", ".join, table.preamble)] if table.rows else ["No runs."]
     body = "".join(f"<tr>{_each('td', map(row.__getitem__, titles))}</tr>" for row in table.rows)

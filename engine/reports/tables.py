@@ -1,10 +1,9 @@
 """Rows as a plain table that fits 80 columns."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 from ..channels.kinds import (
     CHANNELS,
@@ -15,14 +14,13 @@ from ..channels.kinds import (
     usual_value,
 )
 from ..codes.text import code_phrases
-from ..common.text import GAP, WIDTH, aligned, percent, wrapped
+from ..common.text import GAP, WIDTH, aligned, wrapped
 from ..grid.columns import NAMES, label_columns
 from ..grid.point import Row
 from ..grid.rates import Rate, are_of_packets
 from ..methods import METHODS
 
 _USUAL = {"depth": "1", "method": "step", "jitter": "1", "x0": "0.333333", "stagger": "1"}
-OUTSIDE = "!"
 _IN_PACKETS = {"blocks": "groups"}
 
 _PHYSICAL = {name for name, kind in CHANNELS.items() if kind.is_physical}
@@ -45,103 +43,28 @@ class Table:
         cls, caption: str, rows: Iterable[Row], figures: dict[str, str], rate: Rate | None = None
     ) -> "Table":
         """With a `rate`, its title goes before the caption."""
-        cells, codes, names, units = [], {}, list[str](), {}
-        is_physical = False
+        found = _Gathered(figures)
         for row in rows:
-            names = names or [name for name in (*label_columns(row), "span") if name not in figures]
-            units[row["unit"]] = row
-            cells.append({name: _label(row[name]) for name in names})
-            cells[-1] |= {name: "" for name in names if _goes_unsaid(name, row)}
-            cells[-1] |= {name: _figure(row[name]) for name in figures if name in row}
-            is_physical |= row["channel"] in _PHYSICAL
-            cells[-1]["mean_p"] = "-" if row["mean_p"] is None else f"{row['mean_p']:.3e}"
-            if row["code"] not in codes and "code" not in figures:
-                codes[row["code"]] = code_phrases(row)
-        values = {name: {row[name] for row in cells} for name in names}
-        # What all the rows of one kind share, as maps a formula, needs no column.
-        of_a_kind = [n for n in names if is_named_for_a_kind(n) and len(values[n] - {""}) == 1]
-        values |= {name: values[name] - {""} for name in of_a_kind}
-        always = [name for name in parameter_columns(names) if name not in (*NAMES, *of_a_kind)]
-        labels = [n for n, seen in values.items() if len(seen) > 1 or (n in always and any(seen))]
-        constant = [name for name in names if name not in (*labels, "code")]
-        methods = [METHODS[name] for name in values.get("method", ()) if name]
+            found.add(row)
+        cells, of_packets = found.cells, are_of_packets(found.by_unit.values())
+        labels, constant = _labels_and_constants(found.names, cells)
+        methods = [METHODS[name] for name in dict.fromkeys(r.get("method") for r in cells) if name]
         if "run_blocks" in labels and any(method.sizes_each_point for method in methods):
             labels = _without_sizes(labels, cells)
-        if are_of_packets(units.values()):
+        if of_packets:
             figures = {name: _IN_PACKETS.get(title, title) for name, title in figures.items()}
-            constant = [name for name in constant if name != "decoder"]
-        unit = "group" if are_of_packets(units.values()) else "block"
-        caption = rate.title_for(units.values()) + caption if rate else caption
+            constant.pop("decoder", None)
+        if found.is_physical:
+            figures = _with_mean_p(figures)
+        if rate:
+            caption = rate.title_for(found.by_unit.values()) + caption
+        unit = "group" if of_packets else "block"
         shared = [
-            _named(n, value, unit) for n in constant for value in values[n] if _is_news(n, value)
+            _named(name, text, unit) for name, text in constant.items() if _is_news(name, text)
         ]
-        shared += dict.fromkeys(method.table_note for method in methods if method.table_note)
-        if len(codes) == 1:
-            ((code, *polynomial),) = codes.values()
-            preamble = [[code, *polynomial], shared] if polynomial else [[code, *shared]]
-        else:
-            preamble = [*([f"Code {code}", *rest] for code, *rest in codes.values()), shared]
-        figures = _with_mean_p(figures) if is_physical else figures
+        shared += [method.table_note for method in methods if method.table_note]
         present = {name: title for name, title in figures.items() if cells and name in cells[0]}
-        return cls(caption, cells, labels, present, [phrases for phrases in preamble if phrases])
-
-    @classmethod
-    def of_estimates(cls, rows: Iterable[Row], rate: Rate, confidence: float) -> "Table":
-        figures = {
-            "seed": "seed",
-            "seeds": "seeds",
-            rate.counter: "errors",
-            rate.name: rate.name,
-            f"{rate.name}_low": "low",
-            f"{rate.name}_high": "high",
-            f"{rate.name}_exact": "exact",
-        }
-        table = cls.of(
-            f", with {100 * confidence:g}% intervals", map(_as_bound, rows), figures, rate
-        )
-        if "seed" in table.figures:
-            del table.figures["seeds"]
-        return table
-
-    @classmethod
-    def of_replay(cls, rows: Sequence[Row], rate: Rate, confidence: float) -> "Table":
-        ends = {f"{rate.name}_{end}": end for end in ("low", "high", "model")}
-        figures = {"blocks": "blocks", rate.counter: "errors", rate.name: rate.name} | ends
-        marks = [OUTSIDE * bool(row.get(f"{rate.name}_model_outside")) for row in rows]
-        shown = [
-            row | {"run_blocks": None, "mark": mark} for row, mark in zip(rows, marks, strict=True)
-        ]
-        figures |= {"mark": ""} if any(marks) else {}
-        table = cls.of(f", with {100 * confidence:g}% intervals", shown, figures, rate)
-        if any(marks):
-            table.preamble.append(
-                [f"{OUTSIDE} marks a model that is outside the trace's interval."]
-            )
-        return table
-
-    @classmethod
-    def of_exact_rates(cls, rows: Sequence[Row], rates: Sequence[Rate]) -> "Table":
-        table = cls.of("Exact rates", rows, {f"{rate.name}_exact": rate.name for rate in rates})
-        table.preamble.extend(_meanings(rows, rates))
-        return table
-
-    @classmethod
-    def of_solutions(cls, rows: Sequence[Row], unknown: str, rate: Rate, target: float) -> "Table":
-        if unknown == "parity":
-            shown = [row | _parity_cells(row) for row in rows]
-            names = ["data", "parity", "code", "overhead", "span"]
-        else:
-            shown = [row | {unknown: _label(row[unknown]) or None} for row in rows]
-            names = [unknown, *["span"] * (unknown == "depth" and are_of_packets(rows))]
-        figures = {name: name for name in names} | {f"{rate.name}_exact": rate.name}
-        parameter = all_parameters().get(unknown)
-        if parameter and (extra := parameter.solved_with) and rate.per != "block":
-            figures[extra] = extra
-            shown = [row | {extra: _decibels(row[extra])} for row in shown]
-        extreme = "Highest" if parameter and not parameter.is_in_decibels else "Least"
-        table = cls.of(f"{extreme} {unknown} at which {rate.name} <= {target:g}", shown, figures)
-        table.preamble.extend(_meanings(rows, [rate]))
-        return table
+        return cls(caption, cells, labels, present, _preamble(list(found.codes.values()), shared))
 
     def lines(self) -> Iterator[str]:
         if not self.rows:
@@ -183,11 +106,53 @@ def stacked(tables: Iterable[Table]) -> Iterator[str]:
         yield from table.lines()
 
 
-def _as_bound(row: Row) -> Row:
-    """Where blocks were drawn for their miscorrections and had none, a 0 would mislead."""
-    if not row.get("remark"):
-        return row
-    return row | {"undetected_bler": f"< {_figure(row['undetected_bler_high'])}"}
+@dataclass
+class _Gathered:
+    """What a table keeps of its rows, which may be too many to hold whole."""
+
+    figures: Collection[str]
+    names: list[str] = field(default_factory=list)  # of the columns that say which point it is
+    cells: list[Cells] = field(default_factory=list)
+    codes: dict[object, list[str]] = field(default_factory=dict)  # the phrases of each
+    by_unit: dict[object, Row] = field(default_factory=dict)  # a row of each
+    is_physical: bool = False
+
+    def add(self, row: Row) -> None:
+        if not self.names:
+            self.names = [n for n in (*label_columns(row), "span") if n not in self.figures]
+        cells = {n: "" if _goes_unsaid(n, row) else label_text(row[n]) for n in self.names}
+        cells |= {name: figure_text(row[name]) for name in self.figures if name in row}
+        cells["mean_p"] = "-" if row["mean_p"] is None else f"{row['mean_p']:.3e}"
+        self.cells.append(cells)
+        self.by_unit[row["unit"]] = row
+        self.is_physical |= row["channel"] in _PHYSICAL
+        if row["code"] not in self.codes and "code" not in self.figures:
+            self.codes[row["code"]] = code_phrases(row)
+
+
+def _labels_and_constants(names: list[str], rows: list[Cells]) -> tuple[list[str], Cells]:
+    """The columns that the table shows, and the one value of each of the others."""
+    numbers = [name for name in parameter_columns(names) if name not in NAMES]
+    labels, constant = [], {}
+    for name in names:
+        values = {row[name] for row in rows}
+        # What all the rows of one kind share, as maps a formula, needs no column.
+        if is_named_for_a_kind(name) and len(values - {""}) == 1:
+            constant[name] = max(values)
+        elif len(values) > 1 or (name in numbers and any(values)):
+            labels.append(name)
+        elif name != "code":
+            constant[name] = max(values)
+    return labels, constant
+
+
+def _preamble(codes: list[list[str]], shared: list[str]) -> list[list[str]]:
+    if len(codes) == 1:
+        code, *polynomial = codes[0]
+        sentences = [[code, *polynomial], shared] if polynomial else [[code, *shared]]
+    else:
+        sentences = [*([f"Code {code}", *rest] for code, *rest in codes), shared]
+    return [phrases for phrases in sentences if phrases]
 
 
 def _with_mean_p(figures: dict[str, str]) -> dict[str, str]:
@@ -196,18 +161,6 @@ def _with_mean_p(figures: dict[str, str]) -> dict[str, str]:
         return figures
     solved = {name: title for name, title in figures.items() if name in all_parameters()}
     return solved | {"mean_p": "mean_p"} | figures
-
-
-def _meanings(rows: Sequence[Row], rates: Sequence[Rate]) -> list[list[str]]:
-    """The names of the rates speak of bits and blocks, so a table of packets spells them out."""
-    phrases = [f"{rate.name}: {rate.loss_title.lower()}" for rate in rates]
-    return [phrases] if are_of_packets(rows) else []
-
-
-def _parity_cells(row: Mapping[str, Any]) -> Row:
-    if row["code"] is None:
-        return {"data": row["k"], "parity": None}
-    return {"data": row["k"], "parity": row["n"] - row["k"], "overhead": percent(row["overhead"])}
 
 
 def _without_sizes(labels: list[str], rows: list[Cells]) -> list[str]:
@@ -219,17 +172,13 @@ def _without_sizes(labels: list[str], rows: list[Cells]) -> list[str]:
     return others if len(set(distinct)) == 1 else labels
 
 
-def _label(value: object) -> str:
+def label_text(value: object) -> str:
     if isinstance(value, int) and value >= 10**9 and float(short := f"{value:.6g}") == value:
         return short.replace("e+0", "e").replace("e+", "e")
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _decibels(value: object) -> str | None:
-    return None if value is None else f"{value:z.2f}"
-
-
-def _figure(value: object) -> str:
+def figure_text(value: object) -> str:
     if isinstance(value, float) and value:
         return f"{value:.6f}" if value >= 1e-3 else f"{value:.3e}"
     return "-" if value is None else "0" if value == 0 else str(value)

@@ -20,7 +20,7 @@ from ..common.user_files import PathLike
 from ..grid.point import MAX_SEED, Row
 from ..grid.product import Codes, Depths, point_grid
 from ..grid.rates import rate_named
-from ..reports.tables import Table
+from ..reports.rate_tables import replay_table
 from ..results.intervals import DEFAULT_CONFIDENCE
 from .choosing import Rated, chosen_model
 from .files.reading import TraceLike, read_trace
@@ -61,7 +61,7 @@ class Fit:
         yield from ["", "The chosen model, as options:", self._options]
         if self.checks:
             yield ""
-            yield from Table.of_replay(self.checks, rate_named("bler"), DEFAULT_CONFIDENCE).lines()
+            yield from replay_table(self.checks, rate_named("bler"), DEFAULT_CONFIDENCE).lines()
 
 
 def fit(

@@ -1,0 +1,91 @@
+"""The tables of `sweep`, `replay`, `theory` and `solve`: which figures each shows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..channels.kinds import (
+    all_parameters,
+)
+from ..common.text import percent
+from ..grid.point import Row
+from ..grid.rates import Rate, are_of_packets
+from .tables import Table, figure_text, label_text
+
+OUTSIDE = "!"
+
+
+def estimates_table(rows: Iterable[Row], rate: Rate, confidence: float) -> Table:
+    figures = {
+        "seed": "seed",
+        "seeds": "seeds",
+        rate.counter: "errors",
+        rate.name: rate.name,
+        f"{rate.name}_low": "low",
+        f"{rate.name}_high": "high",
+        f"{rate.name}_exact": "exact",
+    }
+    table = Table.of(f", with {100 * confidence:g}% intervals", map(_as_bound, rows), figures, rate)
+    if "seed" in table.figures:
+        del table.figures["seeds"]
+    return table
+
+
+def replay_table(rows: Sequence[Row], rate: Rate, confidence: float) -> Table:
+    ends = {f"{rate.name}_{end}": end for end in ("low", "high", "model")}
+    figures = {"blocks": "blocks", rate.counter: "errors", rate.name: rate.name} | ends
+    marks = [OUTSIDE * bool(row.get(f"{rate.name}_model_outside")) for row in rows]
+    shown = [
+        row | {"run_blocks": None, "mark": mark} for row, mark in zip(rows, marks, strict=True)
+    ]
+    figures |= {"mark": ""} if any(marks) else {}
+    table = Table.of(f", with {100 * confidence:g}% intervals", shown, figures, rate)
+    if any(marks):
+        table.preamble.append([f"{OUTSIDE} marks a model that is outside the trace's interval."])
+    return table
+
+
+def exact_table(rows: Sequence[Row], rates: Sequence[Rate]) -> Table:
+    table = Table.of("Exact rates", rows, {f"{rate.name}_exact": rate.name for rate in rates})
+    table.preamble.extend(_meanings(rows, rates))
+    return table
+
+
+def solutions_table(rows: Sequence[Row], unknown: str, rate: Rate, target: float) -> Table:
+    if unknown == "parity":
+        shown = [row | _parity_cells(row) for row in rows]
+        names = ["data", "parity", "code", "overhead", "span"]
+    else:
+        shown = [row | {unknown: label_text(row[unknown]) or None} for row in rows]
+        names = [unknown, *["span"] * (unknown == "depth" and are_of_packets(rows))]
+    figures = {name: name for name in names} | {f"{rate.name}_exact": rate.name}
+    parameter = all_parameters().get(unknown)
+    if parameter and (extra := parameter.solved_with) and rate.per != "block":
+        figures[extra] = extra
+        shown = [row | {extra: _decibels(row[extra])} for row in shown]
+    extreme = "Highest" if parameter and not parameter.is_in_decibels else "Least"
+    table = Table.of(f"{extreme} {unknown} at which {rate.name} <= {target:g}", shown, figures)
+    table.preamble.extend(_meanings(rows, [rate]))
+    return table
+
+
+def _as_bound(row: Row) -> Row:
+    """Where blocks were drawn for their miscorrections and had none, a 0 would mislead."""
+    if not row.get("remark"):
+        return row
+    return row | {"undetected_bler": f"< {figure_text(row['undetected_bler_high'])}"}
+
+
+def _meanings(rows: Sequence[Row], rates: Sequence[Rate]) -> list[list[str]]:
+    """The names of the rates speak of bits and blocks, so a table of packets spells them out."""
+    phrases = [f"{rate.name}: {rate.loss_title.lower()}" for rate in rates]
+    return [phrases] if are_of_packets(rows) else []
+
+
+def _parity_cells(row: Mapping[str, Any]) -> Row:
+    if row["code"] is None:
+        return {"data": row["k"], "parity": None}
+    return {"data": row["k"], "parity": row["n"] - row["k"], "overhead": percent(row["overhead"])}
+
+
+def _decibels(value: object) -> str | None:
+    return None if value is None else f"{value:z.2f}"
