@@ -124,5 +124,10 @@ def test_a_public_name_documents_its_parameters_its_result_and_an_example(public
         entries = " ".join(re.findall(r"^    ([*\w, ]+):", text, re.MULTILINE))
         wanted = {name for name in signature.parameters if name != "self" and name[0] != "_"}
         assert set(re.findall(r"\w+", entries)) == wanted
-        has_result = inspect.isfunction(public) and signature.return_annotation is not None
+        has_result = inspect.isfunction(public) and signature.return_annotation != "None"
         assert ("Returns:" in text) == has_result
+
+
+@pytest.mark.parametrize("name", sorted(set(chaosfec.__all__) - {"ChaosfecError", "InputError"}))
+def test_help_shows_a_type_by_its_name_and_not_by_all_that_it_stands_for(name):
+    assert "numpy._typing" not in str(inspect.signature(getattr(chaosfec, name)))

@@ -1,5 +1,7 @@
 """Which backends work on this machine."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -1,5 +1,7 @@
 """Any hidden Markov model of a few states, from arrays or from a file."""
 
+from __future__ import annotations
+
 import json
 import math
 import os

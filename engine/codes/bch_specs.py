@@ -121,7 +121,7 @@ def _no_such_code(n: int, k: int, polynomial: int) -> str:
     hints += [f" If the sizes are bytes, use {name}." for name in _in_bytes(n, k)]
     return (
         f"There is no bch:{n},{k} over GF(2^{m}) with t <= {bch.MAX_CORRECTED}. "
-        f"The nearest are {', '.join(dict.fromkeys(names))}.{''.join(hints)}"
+        f"{families.nearest_text(names)}{''.join(hints)}"
     )
 
 

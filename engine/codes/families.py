@@ -125,3 +125,8 @@ def others_of_size(length: int, dimension: int) -> list[str]:
     m = length.bit_length()
     names += ["bch"] * (dimension > 0 and m in PRIMITIVE and length - dimension in bch.strengths(m))
     return [f"{name}:{length},{dimension}" for name in names]
+
+
+def nearest_text(specs: list[str]) -> str:
+    distinct = list(dict.fromkeys(specs))
+    return f"The nearest {'are' if len(distinct) > 1 else 'is'} {', '.join(distinct)}."

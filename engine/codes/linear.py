@@ -1,5 +1,7 @@
 """A binary linear block code, held as a systematic parity-check matrix."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -46,7 +48,7 @@ class Code(BlockCode):
         with_warnings(self, *_matrix_warnings(self, matrix))
 
     @staticmethod
-    def from_generator(generator: ArrayLike, *, name: str | None = None) -> "Code":
+    def from_generator(generator: ArrayLike, *, name: str | None = None) -> Code:
         """The code that the rows of a generator matrix span.
 
         Args:
@@ -114,7 +116,7 @@ class Code(BlockCode):
         return None
 
     @property
-    def matrix_form(self) -> "Code":
+    def matrix_form(self) -> Code:
         return self
 
     @property

@@ -5,6 +5,8 @@ from ..common.errors import InputError
 from . import families
 from .linear import MAX_LENGTH, Code, built_in, check_size
 
+_EXTENDED = ("secded", "hsiao", "ebch")  # by an overall parity bit, or as good as that
+
 
 def read_sizes(family: str, words: list[str]) -> Code | None:
     """A third number must be the code's t or d."""
@@ -43,5 +45,16 @@ def _no_such_size(family: str, length: int, dimension: int) -> str:
     try:
         check_size(length, max(dimension, 1))
     except InputError as error:
-        return f"{family}:{length},{dimension}: {error} The nearest are {', '.join(names)}."
-    return f"There is no {family}:{length},{dimension}. The nearest are {', '.join(names)}."
+        advice = _longer_relative(family, length, dimension) or families.nearest_text(names)
+        return f"{family}:{length},{dimension}: {error} {advice}"
+    return f"There is no {family}:{length},{dimension}. {families.nearest_text(names)}"
+
+
+def _longer_relative(family: str, length: int, dimension: int) -> str:
+    """Past the size of a matrix, the nearest of its own family would be a far weaker code."""
+    plain = length - (family in _EXTENDED)
+    spec = f"bch:{plain},{dimension}"
+    if spec not in families.others_of_size(plain, dimension):
+        return ""
+    size = "that size" if plain == length else "that size without the overall parity bit"
+    return f"{spec} has {size}, and no such limit."

@@ -1,5 +1,7 @@
 """From what a user writes, such as `hamming:7,4` or a file name, to a code."""
 
+from __future__ import annotations
+
 import difflib
 import os
 import re

@@ -1,5 +1,7 @@
 """Exact error rates, with no simulation."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """What just meets a target: the worst noise, the least depth or the fewest parity symbols."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple

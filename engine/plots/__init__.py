@@ -1,5 +1,7 @@
 """Figures of results."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +25,9 @@ def plot(
     ylim: tuple[float, float] | None = None,
     kind: str = "curves",
     confidence: float | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     **filters: Any,
-) -> "Axes":
+) -> Axes:
     """Draws error-rate curves, or how the seeds behave.
 
     Args:

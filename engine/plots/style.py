@@ -101,10 +101,12 @@ def legend_entry(label: str, **style: Any) -> "Artist":
 
 
 def set_title(ax: "Axes", text: str) -> None:
-    """Wrapped to the width of the axes, but never around an equals sign or within a number."""
-    characters = int(ax.get_window_extent().width / ax.figure.dpi * 12.5)
+    """Wrapped to the width of the axes: between its phrases if it can be, and never in a number."""
+    characters = max(int(ax.get_window_extent().width / ax.figure.dpi * 12.5), 12)
+    phrases = text.split(", ")
+    text = ", ".join(p.replace(" ", "\0") if len(p) < characters else p for p in phrases)
     text = re.sub(" ([=\N{MULTIPLICATION SIGN}]) ", "\0\\1\0", text)
-    lines = textwrap.wrap(text, max(characters, 12), break_on_hyphens=False)
+    lines = textwrap.wrap(text, characters, break_on_hyphens=False)
     ax.set_title(plain("\n".join(lines).replace("\0", " ")), fontsize=10)
 
 

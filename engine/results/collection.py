@@ -1,5 +1,7 @@
 """Results: the runs of any number of experiments."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -70,7 +72,7 @@ class Results:
         """
         return list(iterate_rows(self, per_seed, confidence, rates_named(rate)))
 
-    def select(self, **filters: Any) -> "Results":
+    def select(self, **filters: Any) -> Results:
         """Picks some of the points.
 
         Args:

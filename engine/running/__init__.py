@@ -1,5 +1,7 @@
 """Sweeps: from a grid to results."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext

@@ -1,5 +1,7 @@
 """Reproduces the study that chaosfec starts from. docs/study.md tells its story."""
 
+from __future__ import annotations
+
 import io
 from pathlib import Path
 from typing import Any

@@ -1,5 +1,7 @@
 """What a trace's errors look like, or a channel's, beside independent errors and a model's."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ..channels import Channel, Markov, Tent, all_parameters

@@ -1,5 +1,7 @@
 """Traces of a channel: written to a file, or as a sample to describe."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Fits hidden Markov models to a trace, chooses one, and holds it against the trace."""
 
+from __future__ import annotations
+
 import json
 import os
 import shlex

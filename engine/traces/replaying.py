@@ -1,5 +1,7 @@
 """Counts the six rates on a trace itself, with the decoders of a sweep."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any

@@ -1,5 +1,7 @@
 """A trace: where the errors are, among so many bits."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The whole chain in plain NumPy: source, encoder, channel, decoder. Bits are [block, position]."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Encodes and decodes whole words, in plain NumPy."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -31,7 +33,7 @@ class Decoded:
     flagged: Flags
 
     @classmethod
-    def of(cls, code: BlockCode, received: Bits, decisions: Decisions) -> "Decoded":
+    def of(cls, code: BlockCode, received: Bits, decisions: Decisions) -> Decoded:
         words = received ^ decisions.corrections
         messages = words[:, message_mask(code) > 0]
         return cls(decisions.syndromes, decisions.corrections, words, messages, decisions.flagged)

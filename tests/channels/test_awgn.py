@@ -139,7 +139,7 @@ def test_with_no_code_every_bit_is_a_message_bit_and_a_notice_says_so(caplog):
 def test_a_title_claims_only_what_every_curve_has_and_each_channel_is_one_curve_along_p():
     rows = chaosfec.theory(ebn0=[3, 4, 5]) + chaosfec.theory(der0=[1e-3, 1e-2], propagation=0.5)
     ax = chaosfec.plot(rows, x="p")
-    assert ax.get_title() == "Hamming(7,4), bounded decoder"
+    assert ax.get_title() == "Hamming(7,4), bounded-distance decoding"
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
         "BPSK with hard decisions",
         "PAM4, propagation = 0.5, precoding off",

@@ -140,7 +140,7 @@ def test_curves_past_any_layout_get_a_filter_that_works():
 def test_several_rates_get_a_panel_each():
     ax = chaosfec.plot(chaosfec.sweep(**SMALL), rate=["ber", "fer"], channel="tent")
     titles = [each.get_ylabel() for each in ax.figure.axes]
-    assert titles == ["Message bit error rate", "Message error rate"]
+    assert titles == ["Message bit error rate after decoding", "Message error rate"]
     assert_fits(ax)
 
 
@@ -227,7 +227,7 @@ def test_labels_are_as_a_journal_would_print_them():
     rows = chaosfec.theory(codes=codes, channels="tent", p=1e-9, depths=[1, 2], rate="bler")
     ax = chaosfec.plot([row | {"decoder": "bounded"} for row in rows], x="depth")
     assert legend(ax) == ["RS(544,514)", "RS(18,16) over GF(2⁸)", "CRC-16 0x1021 on 48 bits"]
-    assert ax.get_title() == "Bounded-distance decoding, independent errors, p = 10⁻⁹"
+    assert ax.get_title() == "Bounded-distance decoding, independent errors,\np = 10⁻⁹"
 
 
 @pytest.mark.parametrize("grid", [{"p2": 0.5, "depths": [1, 2, 3]}, {"channels": "pwl"}, {}])
@@ -294,6 +294,6 @@ def test_two_traces_are_two_curves_and_one_is_named_in_the_title():
         rows += chaosfec.replay(name, depths=[1, 2, 5])
     ax = chaosfec.plot(rows)
     assert legend(ax) == ["lab.txt", "roof.txt", "replayed, with its interval"]
-    assert ax.get_title().endswith("decoding, measured trace")
+    assert ax.get_title().endswith("decoding,\nmeasured trace")
     assert chaosfec.plot(rows[3:]).get_title().endswith("measured trace, roof.txt")
     assert chaosfec.plot(rows, x="trace").get_xlabel() == "Trace"

@@ -1,5 +1,7 @@
 """One reader for every form of trace. It says what it read, and what it was unsure of."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
