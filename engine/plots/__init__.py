@@ -46,8 +46,8 @@ def plot(
         The axes, or the first of several panels.
 
     >>> import chaosfec
-    >>> plot(chaosfec.theory(channels="tent", p=[1e-4, 1e-3, 1e-2])).get_title()
-    'Hamming(7,4), bounded-distance decoding, independent errors'
+    >>> plot(chaosfec.theory(channels="tent", p=[1e-4, 1e-3, 1e-2])).get_ylabel()
+    'Block error rate'
     """
     view = View(kind, x, xlim, ylim)
     return draw(PlotData.of(results, rate, confidence, filters), view, ax or pyplot_figure)

@@ -1,4 +1,4 @@
-"""Runs as the datasets of a results file, and back. docs/results.md specifies them."""
+"""Runs as the datasets of a results file, and back. docs/file-format.md specifies them."""
 
 import json
 import math
