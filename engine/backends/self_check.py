@@ -33,10 +33,10 @@ def sample_task(variant: Variant) -> Task:
 
 
 @cache
-def _expected(variant: Variant) -> Integers:
+def sample_sums(variant: Variant) -> Integers:
     return NumpyBackend().count([sample_task(variant)])[0]
 
 
 def check_against_numpy(variant: Variant, count: Callable[[Task], Integers], who: str) -> None:
-    if not np.array_equal(count(sample_task(variant)), _expected(variant)):
+    if not np.array_equal(count(sample_task(variant)), sample_sums(variant)):
         raise BackendError(f"{who} disagrees with NumPy on a test run, so it is not used")

@@ -1,10 +1,14 @@
 """The command line. A command parses its options, calls the library and prints."""
 
+import copy
 import gc
 import io
 import os
 import signal
 import sys
+from collections.abc import Sequence
+
+import typer
 
 from ..common.notices import notices
 from . import explain_and_code, files, simulate, traces
@@ -30,7 +34,17 @@ for _function in (
     explain_and_code.code,
     simulate.doctor,
 ):
-    app.command(cls=Command)(_function)
+    app.command(_function.__name__, cls=Command)(_function)
+_COMMANDS = {command.name: command for command in app.registered_commands}
+
+
+def app_for(arguments: Sequence[str]) -> typer.Typer:
+    """With only the command that they name, since Typer is slow to build all the others."""
+    if not arguments or arguments[0] not in _COMMANDS:
+        return app
+    single = copy.copy(app)
+    single.registered_commands = [_COMMANDS[arguments[0]]]
+    return single
 
 
 def main() -> None:
@@ -47,7 +61,7 @@ def main() -> None:
     gc.freeze()
     gc.set_threshold(100_000)
     try:
-        app(prog_name="chaosfec")
+        app_for(sys.argv[1:])(prog_name="chaosfec")
     except SystemExit as done:
         if done.code == INTERRUPTED:
             os._exit(INTERRUPTED)  # all is saved; do not wait for threads that are mid-batch
