@@ -1,5 +1,7 @@
+import gc
 import os
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -23,11 +25,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """Or the collector would walk all the imported libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def kernel_cache(tmp_path_factory):
-    """One fresh cache for the whole test run, shared by its processes."""
+    """One fresh cache for all the processes of a test run. CI's two runs share theirs."""
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "kernels"
+    folder = Path(os.environ.get("CHAOSFEC_TEST_CACHE", folder))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CHAOSFEC_CACHE", str(folder))
         yield folder
@@ -44,17 +53,30 @@ def saved():
     return Path("r.h5")
 
 
-@pytest.fixture
-def gpus(monkeypatch):
-    """gpus(n) installs a stand-in for CuPy with n devices."""
-
+@contextmanager
+def stand_in_gpus():
     def install(count=1, cuda=12, **options):
         if not nvrtc.library(cuda):
             pytest.skip(f"needs the wheel of NVRTC {cuda}")
         cupy = StandInCupy(count, cuda=cuda, **options)
-        monkeypatch.setitem(sys.modules, "cupy", cupy)
+        patch.setitem(sys.modules, "cupy", cupy)
         return cupy
 
-    selection.gpu_backend.cache_clear()
-    yield install
-    selection.gpu_backend.cache_clear()
+    with pytest.MonkeyPatch.context() as patch:
+        selection.gpu_backend.cache_clear()
+        yield install
+        selection.gpu_backend.cache_clear()
+
+
+@pytest.fixture
+def gpus():
+    """gpus(n) installs a stand-in for CuPy with n devices."""
+    with stand_in_gpus() as install:
+        yield install
+
+
+@pytest.fixture(scope="module")
+def lasting_gpu():
+    """One for a whole module, so that it checks each kernel once."""
+    with stand_in_gpus() as install:
+        yield install()

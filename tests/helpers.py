@@ -1,6 +1,7 @@
 """Shared by the tests: running the program, and answers worked out by brute force."""
 
 import json
+import shlex
 import subprocess
 import sys
 import time
@@ -11,7 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 import chaosfec
-from chaosfec.cli import app
+from chaosfec.cli import app_for
 from chaosfec.grid.rates import RATES
 from chaosfec.methods import all_variants
 from chaosfec.results.collection import series_of
@@ -57,7 +58,10 @@ def start(arguments, **options):
 
 def invoke(arguments, status=0):
     """In this process, which is quicker than `run`."""
-    result = CliRunner().invoke(app, arguments, catch_exceptions=False, env={"COLUMNS": "80"})
+    words = shlex.split(arguments) if isinstance(arguments, str) else arguments
+    result = CliRunner().invoke(
+        app_for(words), words, catch_exceptions=False, env={"COLUMNS": "80"}
+    )
     assert result.exit_code == status, result.output
     return result
 

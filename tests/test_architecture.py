@@ -4,6 +4,7 @@ import ast
 import graphlib
 import re
 import tomllib
+from functools import cache
 from importlib.util import resolve_name
 
 import typer
@@ -23,8 +24,13 @@ FILES = {
 MODULES = {name.removesuffix(".__init__") for name in FILES}
 
 
+@cache
+def all_nodes(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
 def nodes(path, kind):
-    return [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, kind)]
+    return [node for node in all_nodes(path) if isinstance(node, kind)]
 
 
 def import_graph(only_at_run_time=False):

@@ -50,12 +50,11 @@ def assert_theory_equals_enumeration(code, decoder, channel, depth):
 @pytest.mark.parametrize(
     "spec", SHORT[:1] + [pytest.param(spec, marks=pytest.mark.slow) for spec in SHORT[1:] + LONG]
 )
-def test_contract(spec, decoder, channel, method, gpus):
+def test_contract(spec, decoder, channel, method, lasting_gpu):
     code = chaosfec.code(spec)
     grid = {"codes": code, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
     grid["method"] = method
-    gpus()
-    # Each device checks its kernels first, which as PTX is slow. So it takes a code of each size.
+    # PTX runs slowly, so the device takes just a code of each size.
     backends = ("native", "cuda") if spec in ON_A_DEVICE else ("native",)
     expected = sums(chaosfec.sweep(backend="numpy", blocks=301, **grid))
     assert all(sums(chaosfec.sweep(backend=b, blocks=301, **grid)) == expected for b in backends)
@@ -82,11 +81,10 @@ def test_contract(spec, decoder, channel, method, gpus):
         ]
     ],
 )
-def test_contract_of_long_codes(spec, decoder, channel, method, gpus):
+def test_contract_of_long_codes(spec, decoder, channel, method, lasting_gpu):
     if spec.startswith("bch"):
         channel = replace(channel, p=0.002) if "p" in channel.parameters else channel
     grid = {"codes": spec, "decoders": decoder, "channels": channel, "depths": [1, 3], "seeds": 2}
-    gpus()
     backends = ("numpy", "native", "cuda")
     found = [sums(chaosfec.sweep(backend=b, blocks=301, method=method, **grid)) for b in backends]
     assert found[0] == found[1] == found[2]

@@ -15,7 +15,7 @@ from chaosfec import GilbertElliott, Markov, Pwl, Tent
 from chaosfec.backends import cuda, launches
 from chaosfec.backends.native import NativeBackend
 from chaosfec.backends.numpy_backend import NumpyBackend
-from chaosfec.backends.self_check import sample_task
+from chaosfec.backends.self_check import sample_sums, sample_task
 from chaosfec.backends.task import Task
 from chaosfec.channels.window import Window
 from chaosfec.common.compiler import find_compiler
@@ -130,6 +130,11 @@ def assert_equals_numpy(backend, tasks):
         assert found.tolist() == wanted.tolist(), one.experiment
 
 
+def assert_sample_equals_numpy(backend, variant):
+    (found,) = backend.count([sample_task(variant)])
+    assert found.tolist() == sample_sums(variant).tolist(), variant
+
+
 def mutate(monkeypatch, old, new):
     source = Variant.source
     monkeypatch.setattr(Variant, "source", lambda *a: source(*a).replace(old, new))
@@ -146,24 +151,31 @@ def device(request, gpus):
     return None
 
 
+@pytest.fixture
+def unchecked(monkeypatch):
+    """For a test that makes the device's own check itself."""
+    monkeypatch.setattr(cuda, "check_against_numpy", lambda *_: None)
+
+
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
-def test_every_variant_equals_numpy(variant, device):
-    assert_equals_numpy(cuda.CudaBackend(0), [sample_task(variant)])
+def test_every_variant_equals_numpy(variant, device, unchecked):
+    assert_sample_equals_numpy(cuda.CudaBackend(0), variant)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("cuda_version", "architecture", "first"), [(12, 61, 0), (13, 75, 1), (13, 120, 2)]
-)
-def test_the_ptx_of_other_compilers_and_architectures(gpus, cuda_version, architecture, first):
-    gpus(cuda=cuda_version, architecture=architecture)
-    assert_equals_numpy(cuda.CudaBackend(0), list(map(sample_task, ONE_OF_EACH_KIND[first::3])))
+@pytest.mark.parametrize("variant", ONE_OF_EACH_KIND, ids=str)
+@pytest.mark.parametrize(("version", "architecture"), [(12, 61), (13, 75), (13, 120)])
+def test_the_ptx_of_other_compilers_and_architectures(
+    gpus, unchecked, version, architecture, variant
+):
+    gpus(cuda=version, architecture=architecture)
+    assert_sample_equals_numpy(cuda.CudaBackend(0), variant)
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_every_native_variant_equals_numpy(variant):
     assert sample_task(variant).experiment.variant == variant
-    assert_equals_numpy(NativeBackend(), [sample_task(variant)])
+    assert_sample_equals_numpy(NativeBackend(), variant)
 
 
 @pytest.mark.slow

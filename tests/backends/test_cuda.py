@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from helpers import ONE_OF_EACH_KIND, VARIANTS, run, sums, wait_until
+from helpers import VARIANTS, run, sums, wait_until
 from stand_in import CUDADriverError, OutOfMemoryError
 
 import chaosfec
@@ -16,7 +16,6 @@ from benchmarks.nvrtc import ARCHITECTURES, compile_kernel
 from chaosfec import Pwl, Tent
 from chaosfec.backends import cuda, launches
 from chaosfec.common.errors import BackendError
-from chaosfec.methods import all_variants
 from chaosfec.running import driver
 
 GRID = {"channels": [Tent(0.1), Pwl(0.1, 0.2)], "blocks": 20_000, "seeds": 12}
@@ -38,14 +37,10 @@ def past_self_check(cupy):
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
 @pytest.mark.slow
 def test_nvrtc_compiles_for_every_architecture(variant):
-    """The variants take the architectures in turn, and the study's own takes them all."""
     pytest.importorskip("cupy")
     from cupy.cuda import nvrtc
 
-    supported = sorted(set(ARCHITECTURES) & set(nvrtc.getSupportedArchs()))
-    number = all_variants().index(variant)
-    turn = (number + number // len(supported)) % len(supported)
-    for architecture in supported if variant == ONE_OF_EACH_KIND[0] else [supported[turn]]:
+    for architecture in set(ARCHITECTURES) & set(nvrtc.getSupportedArchs()):
         compiled = compile_kernel(variant, architecture)
         assert compiled.cubin.startswith(b"\x7fELF") and "warning" not in compiled.log
         assert not re.search(r"[1-9]\d* bytes spill", compiled.log)

@@ -175,6 +175,7 @@ def test_a_slow_map_is_left_to_the_cpu_only_by_a_card_that_is_poor_in_fp64():
 
 
 @pytest.mark.parametrize(("device", "blocks"), [({"sms": 20}, 20), ({}, 128), (A100, 4 * 108)])
+@pytest.mark.slow
 def test_a_long_burn_in_gives_every_sm_work(device, blocks):
     launches, _ = dry_sweep(device, channels=THALER, seeds=1000)
     assert sum(launch.blocks < blocks for launch in launches) <= 1 < len(launches)

@@ -177,7 +177,7 @@ def test_a_failed_write_leaves_the_old_file():
 
 
 def test_the_manual_draws_only_into_files_that_are_named_as_drawn():
-    pages = [page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))]
+    pages = [page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))]
     text = "".join([*pages, invoke("draw --help").stdout])
     names = re.findall(r"chaosfec draw .*--out\s+(\S+)", text)
     assert names and all(name.startswith("drawn") for name in names)

@@ -122,6 +122,7 @@ def test_algebraic_bch_counts_as_the_table_decoder_does(spec, method):
     assert list(found[0].values()) == list(found[1].values())
 
 
+@pytest.mark.slow
 def test_a_bch_code_whose_table_would_be_too_large_is_decoded_by_algebra():
     (row,) = chaosfec.sweep(codes="bch:255,231", channels=Tent(0.01), blocks=10**4).rows(
         confidence=1 - 1e-6

@@ -201,6 +201,7 @@ def test_clustering_is_the_variance_of_a_long_count():
 @pytest.mark.parametrize(
     "channel", [Tent(0.3), Tent(1e-9), Pwl(1e-9, 0.2), Pwl(1e-4, 0.02)], ids=str
 )
+@pytest.mark.slow
 def test_the_threads_of_a_warp_have_about_equal_work(channel):
     errors = np.bincount(errors_in(channel, 256, event_load(channel).trajectory_bits)[0]).reshape(
         -1, 32

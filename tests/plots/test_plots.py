@@ -196,6 +196,7 @@ def test_pyplot_saves_it_and_does_not_pile_figures_up():
 
 
 @pytest.mark.parametrize("kind", ["curves", "convergence"])
+@pytest.mark.slow
 def test_legend_and_title_stay_inside_a_subplot(kind):
     figure = Figure()
     results = chaosfec.sweep(

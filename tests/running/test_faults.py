@@ -107,6 +107,7 @@ def test_a_second_sweep_is_refused_and_show_works(endless):
     assert first.poll() is None
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_the_last_good_file_and_prints_the_results():
     run(f"{POINT} --blocks 100 --seeds 2")
     before = Path("results.h5").read_bytes()

@@ -22,6 +22,7 @@ from helpers import invoke, rows_of
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_remedy_works(grid, size, rate, counter, method):
     grid += f" --seeds 2 --rate {rate}"
     (notice,) = re.findall("Expect few or no errors.*", invoke(f"sweep {grid} {size}").stderr)

@@ -7,6 +7,8 @@ misreads a wrong one; this refuses whatever CuPy would misread.
 It does not cover ptxas, the driver, real concurrency or timing.
 """
 
+import hashlib
+import os
 import threading
 from dataclasses import dataclass
 from functools import cache, partial
@@ -15,6 +17,8 @@ from types import SimpleNamespace
 from weakref import WeakValueDictionary
 
 import numpy as np
+
+from chaosfec.common.compiler import cache_folder
 
 from .nvrtc import compile_to_ptx
 from .ptx_module import Module
@@ -158,4 +162,13 @@ class StandInCupy:
 
 @cache
 def _module(code, options, *target):
-    return Module(compile_to_ptx(code, options, *target))
+    """The PTX is kept on disk too, for the other processes of a test run."""
+    kept = (
+        cache_folder() / "ptx" / hashlib.sha256(repr((code, options, target)).encode()).hexdigest()
+    )
+    if not kept.exists():
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        draft = kept.with_suffix(f".{os.getpid()}-{threading.get_ident()}")
+        draft.write_text(compile_to_ptx(code, options, *target))
+        draft.replace(kept)
+    return Module(kept.read_text())

@@ -42,7 +42,7 @@ def test_exact_cases(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("g", [0.1, 0.2, 0.3, 0.4, 0.5, 0.8])  # test_warnings.py has more
+@pytest.mark.parametrize("g", np.arange(1, 10) / 10)
 def test_thalers_map_is_right_or_warns(g):
     results = chaosfec.sweep(channels=Map("thaler", g=g), blocks=10**6, seeds=8)
     (row,) = results.rows(confidence=0.999)

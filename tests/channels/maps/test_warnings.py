@@ -40,6 +40,7 @@ def test_bursts_that_the_noise_cuts_get_a_warning_of_the_right_size(code, length
     assert results.caveats(rate="raw_ber") == []
 
 
+@pytest.mark.slow
 def test_bursts_that_the_noise_does_not_reach_get_no_warning():
     results = chaosfec.sweep(map="chebyshev", p=1e-4, seeds=4)
     (row,) = results.rows(confidence=SURE)
