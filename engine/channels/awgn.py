@@ -58,7 +58,7 @@ class Awgn(PiecewiseLinear):
 
     name = "awgn"
     summary = "BPSK with hard decisions"
-    title = summary
+    title = "BPSK on AWGN with hard decisions"
     aliases = ("bpsk",)
     is_physical = True
 

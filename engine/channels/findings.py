@@ -24,6 +24,7 @@ class Findings:
     # For errors[burst, bit], each alone in a clean stream: what it adds to each of the rates,
     # if one such burst came for every bit.
     effect_of: Callable[[Flags], Mapping[str, Floats]]
+    wants_remedy: bool = True  # which can take long to find
 
     @classmethod
     def of_a_trace(cls, raw_ber: Estimate, bits: int) -> "Findings":

@@ -28,9 +28,9 @@ def kind_named(name: object) -> type[Channel]:
     return CHANNELS[known_name("channel", name, CHANNELS, aliases)]
 
 
-def kind_of_row(row: Mapping[str, object]) -> type[Channel] | None:
-    """None if the user has given the channel a name of their own."""
-    return Measured if row["channel"] == Measured.name else CHANNELS.get(str(row["channel"]))
+def kind_of_row(row: Mapping[str, object]) -> type[Channel]:
+    """The base class, if the user has given the channel a name of their own."""
+    return (CHANNELS | {Measured.name: Measured}).get(str(row["channel"]), Channel)
 
 
 @cache
@@ -70,13 +70,16 @@ def is_named_for_a_kind(column: str) -> bool:
 
 def parameter_columns(columns: Iterable[str]) -> list[str]:
     """Those of a row's columns that are parameters of a channel."""
-    return [name for name in columns if name in all_parameters() or is_named_for_a_kind(name)]
+    known = {name for name, each in all_parameters().items() if each.column}
+    return [name for name in columns if name in known or is_named_for_a_kind(str(name))]
 
 
 def is_derived(column: str, row: Mapping[str, object]) -> bool:
     """Whether it was worked out from the parameter that it can replace, and so is no setting."""
     parameter = all_parameters().get(column)
-    return parameter is not None and row.get(parameter.replaces) is not None
+    return (
+        parameter is not None and bool(parameter.column) and row.get(parameter.replaces) is not None
+    )
 
 
 def is_in_decibels(column: str) -> bool:

@@ -18,6 +18,14 @@ from .modelled import Modelled
 
 _BY_SNR, _BY_DER0 = ("snr", "dfe"), ("der0", "propagation")
 _NO_TAPS = "none"
+
+
+def _taps_phrase(taps: str) -> str:
+    if taps == _NO_TAPS:
+        return "no DFE"
+    return f"DFE taps ({taps})" if "," in taps else f"DFE tap {taps}"
+
+
 _DESCRIBED = {
     "snr": Parameter(
         "SNR in dB",
@@ -34,7 +42,7 @@ _DESCRIBED = {
         limits=(-1, 1),
         metavar="TAPS",
         column="text",
-        legend=lambda taps: "no DFE" if taps == _NO_TAPS else f"DFE {taps}",
+        legend=_taps_phrase,
     ),
     "der0": Parameter(
         "Chance per symbol that a burst starts, in place of --snr",

@@ -16,7 +16,7 @@ from ..plots.plot_data import PlotData
 from ..plots.style import figure_path, new_figure, save_figure
 from ..reports.rate_tables import estimates_table
 from ..reports.tables import stacked
-from ..results.collection import caveats_of, iterate_rows, series_of
+from ..results.collection import caveats_of, iterate_rows, series_of, table_rows
 from ..results.intervals import DEFAULT_CONFIDENCE, checked_confidence
 from . import options as o
 from .options import option
@@ -101,8 +101,7 @@ def print_results(
     rates = rates if form == "table" else RATES
     work_out([series.experiment.point for series in series_of(found)], rates)
     tables = (
-        estimates_table(iterate_rows(found, per_seed, None, [rate]), rate, found.confidence)
-        for rate in rates
+        estimates_table(table_rows(found, per_seed, rate), rate, found.confidence) for rate in rates
     )
     print_rows(iterate_rows(found, per_seed, None, RATES), form, lambda: stacked(tables))
     if not found:

@@ -46,6 +46,7 @@ class BlockCode(ABC):
 
     @property
     def redundancy(self) -> int:
+        """n - k."""
         return self.length - self.dimension
 
     @property

@@ -99,6 +99,7 @@ class Code(BlockCode):
 
     @cached_property
     def distance(self) -> int:
+        """The fewest positions in which two codewords differ."""
         return next(w for w, words in enumerate(self.weight_distribution) if w and words)
 
     @cached_property

@@ -35,7 +35,8 @@ def code(spec: CodeLike) -> BlockCode:
             "generator:FILE".
 
     Returns:
-        The code, with its length `n`, its dimension `k` and its `distance`.
+        The code, with its length `n`, its dimension `k` and its `distance`. Only a short binary
+        one is a `Code`, which has matrices too.
 
     >>> code("golay:23,12")
     <Code golay:23,12: n=23, k=12, d=7>

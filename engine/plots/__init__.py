@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..common.user_files import PathLike
 from ..grid.product import Names
 from ..results.collection import Results
+from .axes import Limits
 from .figures import View, draw
 from .plot_data import PlotData
 from .style import pyplot_figure
@@ -21,8 +22,8 @@ def plot(
     *,
     rate: Names = "bler",
     x: str | None = None,
-    xlim: tuple[float, float] | None = None,
-    ylim: tuple[float, float] | None = None,
+    xlim: Limits = None,
+    ylim: Limits = None,
     kind: str = "curves",
     confidence: float | None = None,
     ax: Axes | None = None,
@@ -35,12 +36,12 @@ def plot(
         rate: The rate to draw. Several get a panel each.
         x: The column along the x axis, which may be one of your own. By default it is the parameter
             that was swept.
-        xlim, ylim: The two ends of each axis.
+        xlim, ylim: The two ends of each axis. An end that is None is chosen for you.
         kind: "curves"; "spread", for how the seeds scatter; or "convergence", for how their pooled
             estimate approaches the exact value.
-        confidence: The level of the intervals.
+        confidence: The level of the intervals. Rows keep the level that they were made at.
         ax: Matplotlib axes to draw on. Without them, it makes a pyplot figure.
-        **filters: Those of `Results.select`.
+        **filters: Those of `Results.select`. They do not apply to rows.
 
     Returns:
         The axes, or the first of several panels.

@@ -20,11 +20,13 @@ from .style import plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Limits = tuple[float, float] | None
+Limits = tuple[float | None, float | None] | None  # an end that is None is left as it is
 
 _LOG_RATIO = 30  # values further apart than this get a logarithmic axis
+_LEVEL_RATIO = 1.001
 _WIDEST_MARGIN = 3
 _ROOM_BELOW = 30  # how far under the lowest estimate an interval or a line may pull the axis
+_ROOM_UNDER_A_BOUND = 1e4  # where no error was seen, the line is all that there is to read
 
 
 def column(rows: Sequence[Row], name: str) -> Floats:
@@ -64,25 +66,36 @@ def scale_x(ax: "Axes", rows: Sequence[Row], x: str) -> bool:
 
 
 def scale_y(
-    ax: "Axes", rows: Sequence[Row], rate: Rate, earlier: tuple[float, float] | None, floor: float
+    ax: "Axes",
+    rows: Sequence[Row],
+    rate: Rate,
+    earlier: tuple[float, float] | None,
+    floor: float,
+    uncoded: float,
 ) -> None:
     """Fits the axis to the estimates, and to the limits that `earlier` drawings needed.
 
     The interval of a single burst can reach down for many decades, and so can an exact line.
-    Exact rates alone pull it no lower than `floor`.
+    Exact rates alone pull it no lower than `floor`. `uncoded` is the top of that line, or 0.
     """
     value, low, high, exact = (column(rows, rate.name + e) for e in ("", "_low", "_high", "_exact"))
     drawn = np.concatenate([value, high, exact])
     drawn = drawn[drawn > 0]
-    if not drawn.size or (drawn.max() <= _LOG_RATIO * drawn.min() and ax.get_yscale() != "log"):
+    spread = max(drawn.max(), uncoded) / drawn.min() if drawn.size else 0
+    if not spread or (spread <= _LOG_RATIO and ax.get_yscale() != "log"):
         if ax.get_yscale() == "linear":
-            ax.ticklabel_format(axis="y", useMathText=True)
+            ax.ticklabel_format(axis="y", useMathText=True, useOffset=False)
+        if 0 < spread < _LEVEL_RATIO:  # or the axis would magnify the last digits
+            ax.update_datalim([(0, 0), (0, 2 * drawn.max())], updatex=False)
+            ax.autoscale_view()
         return
     ax.set_yscale("log", nonpositive="mask")
     marks = np.where(value > 0, value, np.where(np.isnan(value), np.maximum(exact, floor), high))
     below = np.concatenate([low, exact, marks])
     bottom = max(below[below > 0].min(), marks[marks > 0].min() / _ROOM_BELOW)
-    top = max(drawn.max(), ax.dataLim.y1)
+    under_bounds = np.maximum(exact, high / _ROOM_UNDER_A_BOUND)[(value == 0) & (exact > 0)]
+    bottom = under_bounds.min(initial=bottom)
+    top = max(drawn.max(), uncoded, ax.dataLim.y1)
     margin = min(max(top / bottom, 2) ** 0.04, _WIDEST_MARGIN)
     bottom, top = bottom / margin, top * margin
     if earlier:
@@ -93,7 +106,10 @@ def scale_y(
 def checked_limits(name: str, given: object) -> Limits:
     if given is None:
         return None
-    ends = [real_number(name, end, -1e308, 1e308) for end in as_list(name, given)]
+    ends = [
+        None if end is None else real_number(name, end, -1e308, 1e308)
+        for end in as_list(name, given)
+    ]
     if len(ends) != 2 or ends[0] == ends[1]:
         raise InputError(f"--{name} takes the two ends of the axis, as in --{name} 1e-12,1e-3.")
     return ends[0], ends[1]
@@ -101,10 +117,11 @@ def checked_limits(name: str, given: object) -> Limits:
 
 def set_limits(ax: "Axes", xlim: Limits, ylim: Limits) -> None:
     """Ends that are decades apart get a logarithmic y axis."""
-    if ylim and min(ylim) > 0 and max(ylim) > _LOG_RATIO * min(ylim):
+    heights = [end for end in ylim or () if end is not None]
+    if heights and min(heights) > 0 and max(heights) > _LOG_RATIO * min(heights):
         ax.set_yscale("log", nonpositive="mask")
     for name, ends, scale in (("xlim", xlim, ax.get_xscale()), ("ylim", ylim, ax.get_yscale())):
-        if ends and scale == "log" and min(ends) <= 0:
+        if ends and scale == "log" and any(end is not None and end <= 0 for end in ends):
             raise InputError(f"That axis is logarithmic, so both ends of --{name} must be above 0.")
         if ends:
             ax.set(**{name: ends})

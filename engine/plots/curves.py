@@ -12,11 +12,11 @@ from ..exact import exact_rate, exact_work
 from ..grid.columns import NAMES, label_columns
 from ..grid.point import Point, Row
 from .labels import varying
-from .plot_data import PlotData
+from .plot_data import POINT_NAME, PlotData
 
 _LINE_SAMPLES = 48
 _LINE_WORK = 2**26  # a line costs about as much as one point of a large code
-_SIZES = ("run_blocks", "method")  # how a point was run, which does not make it another curve
+_SIZES = ("run_blocks", "method", "stagger")  # how a point was run, which makes no other curve
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,15 @@ class Curve:
     swept: str | None
     rows: list[Row]
     first: Point | None  # from which the others follow, where more than rows is known
+
+    @property
+    def is_joined(self) -> bool:
+        """Points that have names make a line only as codes for one size of message."""
+        names = {row.get(POINT_NAME) for row in self.rows}
+        are_of_one_size = len({row.get("k") for row in self.rows}) == 1
+        return len(names) == 1 or (
+            are_of_one_size and len({r.get("n") for r in self.rows}) == len(names)
+        )
 
     @property
     def label_row(self) -> Row:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..channels import all_parameters
-from ..channels.kinds import is_named_for_a_kind, kind_of_row, parameter_columns, usual_value
+from ..channels.kinds import is_named_for_a_kind, kind_of_row, usual_value
 from ..codes.titles import code_title
 from ..common.text import percent, typeset
 from ..decoders.kinds import decoder_title
@@ -49,8 +49,12 @@ def varying(rows: Sequence[Row], columns: Sequence[str] | None = None) -> list[s
 
 
 def _of_some(rows: Sequence[Row]) -> list[str]:
-    """The parameters that only some rows have, so that no title may claim them."""
-    names = [name for name in parameter_columns(rows[0]) if usual_value(name) is None]
+    """The columns that only some rows have, so that no title may claim them."""
+    names = [
+        name
+        for name in label_columns(rows[0])
+        if name not in SETTINGS and usual_value(name) is None
+    ]
     return [name for name in names if len({row.get(name) is None for row in rows}) > 1]
 
 
@@ -86,7 +90,7 @@ def _phrase(row: Mapping[str, Any], name: str) -> str:
     if parameter and parameter.legend and not (row.get(NAMES_MAP) and parameter.column == "number"):
         return parameter.legend(value)
     if name == "decoder":
-        return decoder_title(value)
+        return "" if are_of_packets([row]) else decoder_title(value)  # packets have only one
     if name in NAMES:
         return str(value)
     if name == "depth":
@@ -107,7 +111,7 @@ def _code_phrase(row: Mapping[str, Any]) -> str:
 
 def _channel_phrase(row: Mapping[str, Any]) -> str:
     kind, name = kind_of_row(row), str(row["channel"])
-    if kind is None or not kind.title:
+    if not kind.title:
         return name if row.get(name) is None else ""  # a column of that name says more
     title = kind.title.replace("errors", "losses") if are_of_packets([row]) else kind.title
     return f"{title} ({kind.map_title})" if row.get(NAMES_MAP) and kind.map_title else title
@@ -125,9 +129,8 @@ def title(rows: Sequence[Row]) -> str:
     shared = {n: next((row[n] for row in rows if row[n] is not None), None) for n in names}
     if shared.get("depth") == 1:
         names.remove("depth")
-    if are_of_packets(rows):  # which have only one decoder
+    if are_of_packets(rows):
         shared |= {name: rows[0].get(name) for name in ("unit", "overhead", "span")}
-        shared["decoder"] = None
     shared = {name: value for name, value in shared.items() if usual_value(name) is None}
     text = describe(shared, names)
     first = next((name for name in names if describe(shared, [name])), None)

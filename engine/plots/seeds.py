@@ -102,6 +102,9 @@ def _against_reference(
         notices.warning("Left out %s whose %s is 0.", counted(left_out, "point"), rate.name)
     rows = [row for _, row in kept]
     columns = labels.telling_apart(rows)
-    names = [labels.describe(row, columns) for row in rows]
+    names = [
+        labels.describe(row, columns) + " (has a warning)" * bool(row["has_warning"])
+        for row in rows
+    ]
     shown = [(part, float(row[column] or 0)) for part, row in kept]
     return shown, names, "exact value" if is_exact else "pooled estimate", labels.title(rows)

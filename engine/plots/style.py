@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette for colour-blind readers, without the yellow that fades on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = ("o", "s", "^", "D", "P", "X", "<", ">", "p", "h")
+MARKERS = ("o", "s", "^", "D", "P", "<", "*", ">", "X", "p")
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 1)))
 GREY = "0.4"
 FORMATS = (".png", ".svg", ".pdf")

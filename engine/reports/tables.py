@@ -62,7 +62,8 @@ class Table:
         shared = [
             _named(name, text, unit) for name, text in constant.items() if _is_news(name, text)
         ]
-        shared += [method.table_note for method in methods if method.table_note]
+        for method in (each for each in methods if each.table_note):
+            shared.append(f"with {method}, " * (len(methods) > 1) + method.table_note)
         present = {name: title for name, title in figures.items() if cells and name in cells[0]}
         return cls(caption, cells, labels, present, _preamble(list(found.codes.values()), shared))
 

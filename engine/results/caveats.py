@@ -29,10 +29,11 @@ def caveat_lines(
     return [*lines, *_not_pooled(series), *_capped(caps), *_far_from_theory(series, rates)]
 
 
-def is_in_doubt(series: Series, rates: Sequence[Rate]) -> bool:
-    """Whether one of its caveats is a warning."""
-    lines = [*channel_warnings([series], rates), *_far_from_theory([series], rates)]
-    return any(line.startswith("Warning") for line in lines)
+def have_warnings(series: Sequence[Series], rates: Sequence[Rate]) -> Iterator[bool]:
+    """For each, whether one of its caveats is a warning."""
+    for part, far_off in zip(series, implausible_rates(series, rates), strict=True):
+        lines = channel_warnings([part], rates, wants_remedy=False)
+        yield bool(far_off) or any(line.startswith("Warning") for line in lines)
 
 
 def remark_cell(experiment: Experiment, row: Row) -> Row:

@@ -16,13 +16,15 @@ from .series import Series
 _GOLDEN = (5**0.5 - 1) / 2  # whose multiples fall evenly modulo 1
 
 
-def channel_warnings(series: Sequence[Series], shown: Sequence[Rate]) -> Iterator[str]:
+def channel_warnings(
+    series: Sequence[Series], shown: Sequence[Rate], wants_remedy: bool = True
+) -> Iterator[str]:
     for part in series:
         if not (channel := part.experiment.point.channel).has_model:
-            yield from channel.warnings(_findings(part, shown))
+            yield from channel.warnings(_findings(part, shown, wants_remedy))
 
 
-def _findings(series: Series, shown: Sequence[Rate]) -> Findings:
+def _findings(series: Series, shown: Sequence[Rate], wants_remedy: bool) -> Findings:
     experiment, point = series.experiment, series.experiment.point
     rates = list(dict.fromkeys([RATES[0], *shown]))
     if point.decoder.never_miscorrects:
@@ -37,6 +39,7 @@ def _findings(series: Series, shown: Sequence[Rate]) -> Findings:
         frames=experiment.layout.base,
         failing_errors=point.decoder.surely_corrects(point.code) + 1,
         effect_of=partial(_effect_of, point),
+        wants_remedy=wants_remedy,
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from ..methods import Experiment
 from ..reports.html import result_table
 from ..version import STREAM_VERSION
 from . import store
-from .caveats import caveat_lines, remark_cell
+from .caveats import caveat_lines, have_warnings, remark_cell
 from .filters import matching
 from .intervals import DEFAULT_CONFIDENCE, checked_confidence
 from .rows import pooled_rows, seed_rows
@@ -202,18 +202,30 @@ def iterate_rows(
     results: Results, per_seed: bool, confidence: float | None, rates: Sequence[Rate]
 ) -> Iterator[Row]:
     level = results.confidence if confidence is None else checked_confidence(confidence)
+    warned = have_warnings(results._series, rates)
+    for rows, has_warning in zip(
+        _rows_by_point(results, per_seed, level, rates), warned, strict=True
+    ):
+        for row in rows:
+            yield row | {"confidence": level, "has_warning": has_warning}
+
+
+def table_rows(results: Results, per_seed: bool, rate: Rate) -> Iterator[Row]:
+    """Without the columns that a table says in other ways."""
+    return chain.from_iterable(_rows_by_point(results, per_seed, results.confidence, [rate]))
+
+
+def _rows_by_point(
+    results: Results, per_seed: bool, level: float, rates: Sequence[Rate]
+) -> Iterator[Iterable[Row]]:
     all_details = [series.experiment.details() for series in results._series]
     columns: Row = dict.fromkeys(name for details in all_details for name in details)
-    all_details = [columns | details for details in all_details]  # maps differ in their names
-    if per_seed:
-        for series, details in zip(results._series, all_details, strict=True):
-            for row in seed_rows(series, level, rates):
-                yield row | details | remark_cell(series.experiment, row)
-        return
-    rows = pooled_rows(results._series, level, rates)
-    for series, row, details in zip(results._series, rows, all_details, strict=True):
-        capped = results._caps.get(series.experiment)
-        yield row | {"capped": capped} | details | remark_cell(series.experiment, row)
+    pooled = pooled_rows(results._series, level, rates)
+    for series, details in zip(results._series, all_details, strict=True):
+        capped: Row = {"capped": results._caps.get(series.experiment)}
+        rows = seed_rows(series, level, rates) if per_seed else [next(pooled) | capped]
+        ending = columns | details  # maps differ in their names
+        yield (row | ending | remark_cell(series.experiment, row) for row in rows)
 
 
 def caveats_of(results: Results, rates: Sequence[Rate]) -> list[str]:

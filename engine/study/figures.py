@@ -38,7 +38,7 @@ def figure_2(rows: list[Row]) -> "Figure":
     figure, last = _panels(rows, {"bler": ""}, title)
     _compare(last, lambda channel: exact(channel, "bler"))
     last.set_ylim(figure.axes[0].get_ylim())
-    last.legend(frameon=False, fontsize=7, loc="lower right", handlelength=2.5, borderpad=0)
+    last.legend(frameon=False, fontsize=7, loc="upper left", handlelength=3)
     return figure
 
 
@@ -83,7 +83,8 @@ def _compare(ax: "Axes", value: Callable[[Channel], float]) -> None:
     ax.set_title("All five channels, exact", fontsize=10)
     for p2, colour, line in zip((None, *P2S), (COLOURS[-1], *COLOURS[2:]), LINES, strict=False):
         curve = [value(channel_at(p, p2)) for p in _P]
-        ax.plot(_P, curve, color=colour, linestyle=line, linewidth=1.2, label=_typeset(p2))
+        label = "independent" if p2 is None else f"$p_2$ = {p2:g}"
+        ax.plot(_P, curve, color=colour, linestyle=line, linewidth=1.2, label=label)
 
 
 def _typeset(p2: float | None) -> str:

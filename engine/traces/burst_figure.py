@@ -20,6 +20,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "independent": {"color": GREY, "ls": ":", "lw": 1.4},
     "model": {"color": COLOURS[1], "ls": "--", "lw": 1.2},
 }
+_MOST_MARKERS = 30  # more would run together, and hide the other lines
 _LEAST_SHARE = 1e-9  # an exact tail goes on far below, and would flatten the trace's
 _DESCRIBED: dict[str, Any] = {"color": COLOURS[0], "ls": "-", "lw": 1.6}
 
@@ -43,7 +44,8 @@ def burst_figure(
         memory.plot(lags, np.array([found.autocorrelation(lag) for lag in lags], float), **look)
         weights = list(range(1, found.most_wrong_symbols + 1))
         weights = [w for w in weights if w <= 2 or (found.share_with(w) or 0) >= _LEAST_SHARE]
-        blocks.plot(weights, [found.share_with(w) or 0 for w in weights], marker=".", **look)
+        marker = "." if len(weights) <= _MOST_MARKERS else ""
+        blocks.plot(weights, [found.share_with(w) or 0 for w in weights], marker=marker, **look)
         if look is _DESCRIBED:
             rates = rates_along(found.trace)
             along.stairs(

@@ -30,7 +30,7 @@ from ..results.intervals import (
 )
 from .files.reading import TraceLike, read_trace
 from .frames import ENOUGH_SEGMENTS, Frames
-from .statistics import drift_warning
+from .statistics import drift, drift_warning
 from .trace import Trace
 
 _ERRORS_AT_ONCE = 2**18
@@ -125,7 +125,8 @@ def replayed_row(trace: Trace, point: Point, confidence: float) -> Row:
     )
     if models:
         row |= {f"{rate.name}_model_outside": _is_outside(row, rate.name) for rate in RATES}
-    return row
+    has_warning = bool(drift(trace) or trace.loss_warnings([point.code]))
+    return row | {"confidence": confidence, "has_warning": has_warning}
 
 
 def _is_outside(row: Mapping[str, Any], rate: str) -> bool | None:

@@ -39,14 +39,17 @@ class Trace:
 
     @property
     def errors(self) -> int:
+        """How many there are."""
         return len(self.positions)
 
     @property
     def packets(self) -> int:
+        """How many separate packets there are; 1 for an unbroken stream."""
         return self.bits // self.packet
 
     @property
     def error_rate(self) -> float:
+        """The share of its bits that are errors."""
         return self.errors / self.bits
 
     @property

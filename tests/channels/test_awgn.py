@@ -141,7 +141,7 @@ def test_a_title_claims_only_what_every_curve_has_and_each_channel_is_one_curve_
     ax = chaosfec.plot(rows, x="p")
     assert ax.get_title() == "Hamming(7,4), bounded-distance decoding"
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
-        "BPSK with hard decisions",
+        "BPSK on AWGN with hard decisions",
         "PAM4, propagation = 0.5, precoding off",
     ]
 

@@ -16,6 +16,7 @@ from nbclient import NotebookClient
 
 import chaosfec
 from chaosfec import GilbertElliott, Pwl, Tent
+from chaosfec.plots.marks import WARNING
 
 SMALL = {"blocks": 2000, "seeds": 3}
 
@@ -243,7 +244,7 @@ def test_curves_differ_by_more_than_colour(make, grid):
 def test_a_point_with_a_warning_gets_a_ring():
     results = chaosfec.sweep(map="logistic", set={"r": [3.2, 4]}, threshold=0.75, **SMALL)
     ax = chaosfec.plot(results)
-    (ring,) = (line for line in ax.lines if line.get_markersize() == 12)
+    (ring,) = (line for line in ax.lines if line.get_color() == WARNING["color"])
     assert ring.get_xdata().tolist() == [3.2] and "has a warning" in legend(ax)
 
 
@@ -294,7 +295,7 @@ def test_two_traces_are_two_curves_and_one_is_named_in_the_title():
         chaosfec.draw(Tent(p), bits=9001, out=name)
         rows += chaosfec.replay(name, depths=[1, 2, 5])
     ax = chaosfec.plot(rows)
-    assert legend(ax) == ["lab.txt", "roof.txt", "replayed, with its interval"]
+    assert legend(ax) == ["lab.txt", "roof.txt", "replayed, 95% interval"]
     assert ax.get_title().endswith("decoding,\nmeasured trace")
     assert chaosfec.plot(rows[3:]).get_title().endswith("measured trace, roof.txt")
     assert chaosfec.plot(rows, x="trace").get_xlabel() == "Trace"

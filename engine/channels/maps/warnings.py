@@ -94,7 +94,7 @@ def _unsettled(pilot: Pilot, threshold: float, findings: Findings) -> str:
 
 def _remedy(pilot: Pilot, threshold: float, findings: Findings) -> str:
     """A longer burn-in is named only once its own pilot run has passed."""
-    if not is_compiled(pilot.dynamics):  # NumPy would take minutes over it
+    if not (findings.wants_remedy and is_compiled(pilot.dynamics)):  # NumPy would take minutes
         return "Choose milder settings, or see whether a far longer --burn-in helps."
     while pilot.burn_in < MAX_BURN_IN:
         pilot = replace(pilot, burn_in=min(max(16 * pilot.burn_in, 1024), MAX_BURN_IN))
