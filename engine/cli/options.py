@@ -1,6 +1,6 @@
 """The options that several commands share. Their names are the library's keyword arguments."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -36,7 +36,7 @@ def option(
     help: str,
     parse: Parser | None = None,
     *,
-    flag: str | None = None,
+    flags: Sequence[str] = (),
     topic: str | None = None,
     choices: Iterable[str] = (),
 ) -> Any:
@@ -47,7 +47,7 @@ def option(
 
     names = list(choices)
     return typer.Option(
-        *([flag] if flag else []),
+        *flags,
         metavar=metavar,
         help=help,
         parser=str,
@@ -62,32 +62,32 @@ def output_format(_: str, text: str) -> str:
     return known_name("format", text, FORMATS)
 
 
-def figure_option(text: str) -> Any:
-    return option("FIG", f"{text}: a .png, .svg or .pdf file.")
+def figure_option(text: str, *flags: str) -> Any:
+    return option("FIG", f"{text}: a .png, .svg or .pdf file.", flags=flags)
 
 
 def rate_option(default: str) -> Any:
     text = f"{', '.join(RATE_NAMES)}. Repeatable. Default: {default}."
-    return option("NAME", text, parsing.rates, flag="--rate", choices=RATE_NAMES)
+    return option("NAME", text, parsing.rates, flags=["--rate"], choices=RATE_NAMES)
 
 
 def code_option(text: str, topic: str) -> Any:
-    return option("SPEC", text, flag="--code", topic=topic, choices=EXAMPLES.values())
+    return option("SPEC", text, flags=["--code"], topic=topic, choices=EXAMPLES.values())
 
 
 def decoder_option(text: str, topic: str) -> Any:
-    return option("NAME", text, parsing.names, flag="--decoder", topic=topic, choices=DECODERS)
+    return option("NAME", text, parsing.names, flags=["--decoder"], topic=topic, choices=DECODERS)
 
 
 def depth_option(text: str, topic: str) -> Any:
-    return option("LIST", text, parsing.counts, flag="--depth", topic=topic)
+    return option("LIST", text, parsing.counts, flags=["--depth"], topic=topic)
 
 
 def _channel_options(topic: str, with_defaults: bool) -> Keywords:
     kinds = ", ".join(f"{kind.name} ({kind.summary})" for kind in CHANNELS.values())
     options = {
         "channels": option(
-            "NAME", f"{kinds}.", parsing.names, flag="--channel", topic=topic, choices=CHANNELS
+            "NAME", f"{kinds}.", parsing.names, flags=["--channel"], topic=topic, choices=CHANNELS
         )
     }
     for name, parameter in all_parameters().items():

@@ -165,7 +165,7 @@ def _range(option: str, text: str) -> list[float]:
     if len(parts) != 3 or not re.fullmatch(r"[0-9_]+(e[0-9]+)?", parts[2].strip()):
         raise InputError(
             f"{option} {text} is not a range. Write START:STOP:COUNT, with the number of values "
-            "last, as in 0.01:0.4:20 or log:1e-6:1e-1:6."
+            f"last, as in 0.01:0.4:20 or log:1e-6:1e-1:6.{'' if is_log else _as_count(parts)}"
         )
     start, stop, size = real(option, parts[0]), real(option, parts[1]), count(option, parts[2])
     _check_range_size(option, text, size, fewest=1 if start == stop else 2)
@@ -174,6 +174,19 @@ def _range(option: str, text: str) -> list[float]:
     values = (np.geomspace if is_log else np.linspace)(start, stop, size)
     # Rounded, so that 0.3 from a range is the same point as 0.3 typed, and is not run again.
     return [start, *(float(f"{value:.13g}") for value in values[1:-1]), stop][:size]
+
+
+def _as_count(parts: list[str]) -> str:
+    """Advice for one who wrote START:STOP:STEP or START:STEP:STOP."""
+    if len(parts) != 3 or not all(_NUMBER.fullmatch(part.strip()) for part in parts):
+        return ""
+    start, second, third = map(float, parts)
+    for stop, step in ((second, third), (third, second)):
+        steps = (stop - start) / step if step > 0 else 0
+        if 1 < steps < MAX_POINTS and abs(steps - round(steps)) < 1e-9:
+            meant = f"{start:g}:{stop:g}:{round(steps) + 1}"
+            return f" For {start:g} to {stop:g} in steps of {step:g}, write {meant}."
+    return ""
 
 
 def _check_range_size(option: str, text: str, size: int, fewest: int) -> None:

@@ -83,13 +83,15 @@ def describe(
     noise: o.Keywords,
     codes: Annotated[
         list[str] | None,
-        option("SPEC", "Count wrong symbols in its blocks. Default: hamming:7,4.", flag="--code"),
+        option(
+            "SPEC", "Count wrong symbols in its blocks. Default: hamming:7,4.", flags=["--code"]
+        ),
     ] = None,
     depth: Annotated[int | None, option("N", "Their interleaver depth. Default: 1.", count)] = None,
     guard: Annotated[
         int | None, option("N", "Good bits that end a burst. Default: 16.", count)
     ] = None,
-    out: Annotated[str | None, o.figure_option("Also draw them")] = None,
+    out: Annotated[str | None, o.figure_option("Also draw them", "--out", "--plot")] = None,
     table: Annotated[
         str | None,
         option("NAME", f"Print the shares of {alternatives([*TABLES])} instead.", choices=TABLES),
@@ -148,7 +150,7 @@ def replay(
         )
     print_rows(rows, format, lambda: stacked(replay_table(rows, r, confidence) for r in shown))
     if path:
-        write_plot(PlotData.of(rows, [rate.name for rate in shown], confidence, {}), view, path)
+        write_plot(PlotData.of(rows, [rate.name for rate in shown], None, {}), view, path)
 
 
 @with_options(reading=_READING)

@@ -26,6 +26,7 @@ OpenPool = Callable[[Sequence[Experiment]], AbstractContextManager[Pool]]
 
 _SAVE_SECONDS = 2.0
 _WORK_PER_SAVE = 25  # so that saving takes 4% of the time at most
+_PATIENCE_SECONDS = 20  # after this, a sweep says what keeps it from its stop rule
 
 
 class SweepError(ChaosfecError):
@@ -59,6 +60,7 @@ class Sweep:
         self._saved_runs = 0
         self._last_save_failed = False
         self._next_save = time.monotonic() + _SAVE_SECONDS
+        self._patience_ends = time.monotonic() + _PATIENCE_SECONDS
 
     def run(
         self, open_pool: OpenPool, time_limit: float, rates: list[Rate], progress: Progress | None
@@ -75,6 +77,8 @@ class Sweep:
                 progress(plan.done_bits, plan.planned_bits)
             if time.monotonic() >= self._next_save:
                 self._save_in_passing()
+            if self._rule.has_target and time.monotonic() >= self._patience_ends:
+                self._name_unfinished()
 
         with open_pool(unfinished) as pool:
             for line in forecast({e: self._runs_to_go(e) for e in unfinished}, pool, time_limit):
@@ -141,6 +145,16 @@ class Sweep:
         others = [experiment for experiment in unfinished if experiment not in named]
         for line in few_errors_notices(others, rates, rule.max_seeds):
             notices.warning("%s", line)
+
+    def _name_unfinished(self) -> None:
+        self._patience_ends = math.inf
+        if short := [e.point for e, account in self._plan.accounts.items() if account.missing]:
+            notices.info(
+                "Still short of the stop rule, and going on for up to %s seeds: %s. Ctrl-C or "
+                "--time-limit ends it sooner.",
+                f"{self._rule.max_seeds:,}",
+                listing(short),
+            )
 
     def _runs_to_go(self, experiment: Experiment) -> int:
         account, rule = self._plan.accounts[experiment], self._rule

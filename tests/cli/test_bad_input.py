@@ -30,6 +30,8 @@ from helpers import invoke
         ("sweep --p 0,1:0,4:4", "decimal comma"),
         ("sweep --p 0.1,,0.2", "takes a number"),
         ("sweep --p 0.1:0.4:0.1", "START:STOP:COUNT"),
+        ("sweep --p 0.1:0.1:0.4", "write 0.1:0.4:4"),
+        ("sweep --ebn0 2:10:0.5", "write 2:10:17"),
         ("sweep --p log:0:0.1:3", "above 0"),
         ("sweep --p 0:0.1:1e9", "limit of a grid"),
         ("sweep --p 0:0.1:9999 --p2 0.1:1:9999", "past the limit"),

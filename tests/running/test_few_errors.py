@@ -5,6 +5,8 @@ import re
 import pytest
 from helpers import invoke, rows_of
 
+from chaosfec.running import sweeping
+
 
 @pytest.mark.parametrize(
     ("grid", "size", "rate", "counter", "method"),
@@ -58,3 +60,12 @@ def test_rates_that_are_not_shown_are_not_worked_out(monkeypatch):
 def test_where_blocks_seldom_miscorrect_it_says_what_can_be_had(grid, advice):
     size = "--blocks 100 --seeds 1" + " --max-seeds 1" * ("min-errors" in grid)
     assert advice in invoke(f"sweep --channel tent {grid} {size} --rate undetected_bler").stderr
+
+
+def test_a_sweep_that_is_slow_to_meet_its_stop_rule_says_so_once(monkeypatch, caplog):
+    monkeypatch.setattr(sweeping, "_PATIENCE_SECONDS", 0)
+    sweep = "sweep --channel tent --p 0.01 --blocks 1000 --seeds 2"
+    assert "Still short" not in invoke(sweep).stderr
+    said = invoke(f"{sweep} --min-errors 100 --max-seeds 900").stderr
+    assert re.search(r"Still short .* 900 seeds: .*0\.01.*--time-limit", said)
+    assert caplog.text.count("Still short") == 1

@@ -1,6 +1,7 @@
 """Reads a matrix that is written out in full."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -83,8 +84,12 @@ def _counts_up(values: list[str]) -> bool:
 
 def _is_in_groups(rows: list[Row]) -> bool:
     """As in `1011 100`. One line of groups may be several rows, and so may cells of a table."""
-    widths = {tuple(map(len, row.values)) for row in rows}
-    is_alike = len(rows) > 1 and len(widths) == 1 and max(widths.pop()) > 2
+    shapes = Counter(tuple(map(len, row.values)) for row in rows)
+    ((widths, alike),) = shapes.most_common(1)
+    # A stray row among them is named when it turns out to be too short or too long.
+    others = [shape for shape in shapes if shape != widths]
+    is_alike = alike > max(1, len(rows) / 2) and max(widths) > 2
+    is_alike &= all(sum(shape) != sum(widths) for shape in others)
     return is_alike and not any(row.has_commas for row in rows)
 
 

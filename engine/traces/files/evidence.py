@@ -50,4 +50,6 @@ def evident_form(first: NDArray[Any], heading: str, length: int | None) -> str:
         f"Its numbers ({', '.join(map(str, values[:5].tolist()))}...) could be the positions of "
         "errors, the lengths of runs, or the sequence numbers that arrived. Say which: add "
         "--trace-format positions, runs or sequence."
+        + " If they are packed bytes in hexadecimal, it is hex."
+        * bool(values.max() < 256)
     )

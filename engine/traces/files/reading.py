@@ -102,7 +102,8 @@ def read_as_requested(trace: TraceLike, request: Request) -> Trace:
     notices.info("Read %s as %s%s: %s.", found.name, content.form, origin, found.size)
     content.warnings += _polarity_warnings(content, found, request)
     for warning in content.warnings:
-        notices.warning("%s: %s", found.name, warning)
+        text = warning.removeprefix("Warning: ")
+        notices.warning("%s%s: %s", "Warning: " * (text != warning), found.name, text)
     return found
 
 

@@ -277,6 +277,7 @@ def test_a_generator_file_and_a_parity_check_file_give_the_same_code():
         ("", "no matrix"),
         ("just words\n", "no matrix"),
         ("1 1 0\n\n1 0\n", "line 3: this row has 2 values"),
+        ("1110 100\n1101 01\n1011 001\n", "line 2: this row has 6 values"),
         ("1 1 0\n1 2 0\n", "line 2: value 2 is '2'"),
         ("1 1 0\n1 0.5 0\n", "line 2: value 2 is '0.5'"),
         ("1 1 0\n1 -1 0\n", "line 2: value 2 is '-1'"),

@@ -120,7 +120,7 @@ def test_a_coloured_log_is_not_called_binary():
 
 def test_a_jump_is_named_with_its_line():
     said = described("rtp_restart.txt --trace-format sequence")[2]
-    assert "Warning: its numbers jump from 1299 to 21000 on line 282" in said
+    assert re.search(r"Warning: \S+: its numbers jump from 1299 to 21000 on line 282", said)
     assert "--invert" not in said
 
 
