@@ -1,6 +1,5 @@
 // The limit: the kernel's own loop of map steps that collects error bits, with no generator, no
-// renewal and no decoding.
-#include "error_stream.h"
+// renewal and no decoding. The channel's own lines come before this file.
 
 extern "C" u64 bare_map(const Setup* setup, u64 steps) {
     const Channel channel = setup->source.channel;

@@ -99,8 +99,7 @@ def itpp(p: float) -> Job:
 
 
 def bare_map(channel: chaosfec.Tent | chaosfec.Pwl) -> Job:
-    prelude = f'#include "{channel.name}.h"\nusing Channel = {type(channel).__name__};\n'
-    source = with_includes(prelude + (_HERE / "bare_map.cpp").read_text())
+    source = with_includes("\n".join([*channel.kernel.lines, (_HERE / "bare_map.cpp").read_text()]))
     library = load_library(source, [*find_compiler(), *target_flags()], lambda _: None)
     experiment = Experiment(Point(chaosfec.code(HAMMING), "bounded", 1, channel), 1, Window(), STEP)
     (_, setup), steps = runs_and_setups([Task.whole(experiment, np.zeros(1, np.int64))]), 2**29
