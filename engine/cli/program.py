@@ -1,6 +1,7 @@
 """The Typer application, and how it reports what goes wrong."""
 
 import inspect
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import Annotated, Any
@@ -11,7 +12,7 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 from ..common.errors import ChaosfecError, InputError
 from ..version import __version__
 from .progress_bars import showing_progress
-from .terminal import say, saying_notices
+from .terminal import say, saying_notices, until_closed
 
 BAD_INPUT, INTERRUPTED, FAILED = 2, 130, 1
 
@@ -48,6 +49,11 @@ class Program(TyperGroup):
 
 class Command(TyperCommand):
     allow_extra_args = True  # so that the message about them can be ours
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        with until_closed(sys.stdout):  # --help prints from here
+            return super().parse_args(ctx, args)
+        raise typer.Exit
 
     def invoke(self, ctx: Any) -> Any:
         if ctx.args:

@@ -19,7 +19,7 @@ def say(message: str) -> None:
     """One line on standard error, once in a command. Failing to say it is no reason to stop."""
     if message not in _said:
         _said.add(message)
-        with suppress(OSError), _until_closed(sys.stderr):
+        with suppress(OSError), until_closed(sys.stderr):
             print(printable(message), file=sys.stderr)
 
 
@@ -42,7 +42,7 @@ def saying_notices() -> Iterator[None]:
 
 
 def print_lines(lines: Iterable[str]) -> None:
-    with _until_closed(sys.stdout):
+    with until_closed(sys.stdout):
         sys.stdout.writelines(line + "\n" for line in lines)
 
 
@@ -52,12 +52,12 @@ def print_rows(
     if form == "table":
         print_lines(table())
         return
-    with _until_closed(sys.stdout):
+    with until_closed(sys.stdout):
         (write_csv if form == "csv" else write_json)(rows, sys.stdout)
 
 
 @contextmanager
-def _until_closed(stream: IO[str]) -> Iterator[None]:
+def until_closed(stream: IO[str]) -> Iterator[None]:
     """A reader such as `head` may go away, which is not an error."""
     try:
         yield

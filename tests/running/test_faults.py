@@ -146,3 +146,13 @@ def test_a_reader_that_leaves_is_no_error(form, with_errors):
     os.close(writer)
     assert done.returncode == 0 and "Error" not in (done.stderr or "")
     assert len(chaosfec.load("results.h5")) == 960
+
+
+@pytest.mark.slow
+def test_a_reader_that_leaves_the_help_is_no_error(monkeypatch):
+    monkeypatch.setenv("TYPER_USE_RICH", "0")  # so that the write that fails is not Rich's own
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = run("sweep --help", capture_output=False, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, "")
