@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import DATA, ROOT, all_patterns, pattern_probabilities, run
+from helpers import DATA, ROOT, all_patterns, pattern_probabilities, rows_of, run
 
 import chaosfec
 
@@ -60,3 +60,21 @@ def test_two_toys_are_swept_saved_loaded_shown_and_plotted(with_toys):
     assert table.splitlines()[-1].split()[:3] == ["0.1", "3", str(rows[1]["block_errors"])]
     with_toys("plot r.h5 --channel pairs --out toys.svg")
     assert "Onset of a pair" in Path("toys.svg").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "command",
+    [
+        "theory --p 0.1",
+        "solve ebn0 --rate ber --target 1e-6",
+        "replay errors.txt --model model.json",
+    ],
+)
+def test_a_new_channel_moves_no_column(with_toys, command):
+    Path("errors.txt").write_text("0010000000110000000" * 53)
+    model = {"transition": [[0.9, 0.1], [0.5, 0.5]], "error": [0, 1]}
+    Path("model.json").write_text(json.dumps(model))
+    before = rows_of(command)[0]
+    after = json.loads(with_toys(f"{command} --format json"))[0]
+    assert list(after) == [*before, "onset"]

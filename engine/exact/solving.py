@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -91,14 +91,15 @@ def solutions(
     for point, case, found, remark in answered:
         if remark:
             notices.warning("%s: %s <= %g %s.", case, name, target, remark)
-        if found:
-            rows.append(found.row() | exact_columns(found, columns) | found.details())
-        else:
-            rates: Row = {f"{each.name}_exact": None for each in columns}
-            rows.append(point.row() | rates | point.details() | dict.fromkeys(UNKNOWNS[unknown]))
+        own: Mapping[str, Any] = {}
         if unknown in NOISE_PARAMETERS:
             own = (found or point).channel.solution_cells(rate_named(rate).per != "block", target)
-            rows[-1] |= own if found else dict.fromkeys(own)
+        if found:
+            rows.append(found.row() | exact_columns(found, columns) | found.details(**own))
+        else:
+            rates: Row = {f"{each.name}_exact": None for each in columns}
+            details = point.details(**dict.fromkeys(own))
+            rows.append(point.row() | rates | details | dict.fromkeys(UNKNOWNS[unknown]))
     return rows
 
 

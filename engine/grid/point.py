@@ -77,7 +77,10 @@ class Point:
         }
 
     def details(self, **others: str | float | None) -> Row:
-        """The columns that end a row. Those of newer channels come last, so that none moves."""
+        """The columns that end a row. Those of newer channels come last, so that none moves.
+
+        A command's own columns are given as `others`, since any added after these would move.
+        """
         cells = trailing_cells(self.channel)
         released = {name: cells.pop(name) for name in TRAILING_COLUMNS}
         settings = {name: cells.pop(name) for name in list(cells) if name not in all_parameters()}

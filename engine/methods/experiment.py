@@ -81,7 +81,12 @@ class Experiment:
         return bool(self.stratum) and not self.point.decoder.never_miscorrects
 
     def details(self) -> Row:
-        weight = self.stratum.weight if self.stratum else None
+        """The last three only hold a column's place, which the results of its runs fill."""
         return self.point.details(
-            method=self.method.name, stagger=self.window.stagger, weight=weight, remark=None
+            method=self.method.name,
+            stagger=self.window.stagger,
+            weight=self.stratum.weight if self.stratum else None,
+            remark=None,
+            confidence=None,
+            has_warning=None,
         )

@@ -211,7 +211,7 @@ def iterate_rows(
 
 
 def table_rows(results: Results, per_seed: bool, rate: Rate) -> Iterator[Row]:
-    """Without the columns that a table says in other ways."""
+    """With nulls in the columns that a table says in other ways."""
     return chain.from_iterable(_rows_by_point(results, per_seed, results.confidence, [rate]))
 
 

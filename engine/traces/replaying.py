@@ -108,10 +108,11 @@ def replayed_row(trace: Trace, point: Point, confidence: float) -> Row:
         for end, values in [("", found.value), ("_low", found.low), ("_high", found.high)]:
             row[rate.name + end] = float(values[0, number])
         row[f"{rate.name}_exact"] = None
-    row["capped"], models = None, {}
+    row["capped"], models, outside = None, {}, {}
     if point.channel.has_model:
         models = {f"{rate.name}_model": exact_rate(point, rate.name) for rate in RATES}
-    row |= point.details(
+        outside = {f"{r.name}_model_outside": _is_outside(row | models, r.name) for r in RATES}
+    return row | point.details(
         method=None,
         trace=trace.name,
         left_over_bits=trace.bits - total * point.code.bits,
@@ -122,11 +123,10 @@ def replayed_row(trace: Trace, point: Point, confidence: float) -> Row:
         stagger=None,
         weight=None,
         remark=None,
+        confidence=confidence,
+        has_warning=bool(drift(trace) or trace.loss_warnings([point.code])),
+        **outside,
     )
-    if models:
-        row |= {f"{rate.name}_model_outside": _is_outside(row, rate.name) for rate in RATES}
-    has_warning = bool(drift(trace) or trace.loss_warnings([point.code]))
-    return row | {"confidence": confidence, "has_warning": has_warning}
 
 
 def _is_outside(row: Mapping[str, Any], rate: str) -> bool | None:
